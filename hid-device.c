@@ -165,13 +165,18 @@ void hidi2c_hid_release(struct hidi2c *ih)
 	device_unlock(&ih->hid->dev);
 }
 
-/* hid-sensor-hub has the callback, and does nothing in it. */
+/* It has the resume callbacks, and restores nothing in them. */
+static bool is_sensor_hub(const struct hid_device *hid)
+{
+	return hid->driver && !strcmp(hid->driver->name, "hid-sensor-hub");
+}
+
 static bool cannot_restore(struct hidi2c *ih)
 {
 	const struct hid_driver *driver = ih->hid->driver;
 
 	return driver && ih->was_reset && READ_ONCE(ih->configured) &&
-	       (!driver->reset_resume || !strcmp(driver->name, "hid-sensor-hub"));
+	       (!driver->reset_resume || is_sensor_hub(ih->hid));
 }
 
 static int reprobe(struct hidi2c *ih)
@@ -290,6 +295,12 @@ int hidi2c_hid_suspend(struct hidi2c *ih)
 	WRITE_ONCE(ih->caller, current);
 	err = min(hid_driver_suspend(hid, PMSG_SUSPEND), 0);
 	WRITE_ONCE(ih->caller, NULL);
+
+	/* Sensors set themselves up again as they resume, so a hub may lose power in sleep. */
+	if (is_sensor_hub(hid)) {
+		guard(mutex)(&ih->lock);
+		ih->configured = false;
+	}
 	device_unlock(&hid->dev);
 	return err;
 }
