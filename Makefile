@@ -48,7 +48,7 @@ compare bench: prepare-demo
 test: prepare-test
 	@$(if $(TEST_DEPS),$(MAKE) --no-print-directory -s $(TEST_DEPS))
 	@$(LAPTOP).prepare test 6.1 6.12 checked uml
-	@$(PYTHON) -m pytest -n $(WORKERS) --dist loadgroup $(PYTEST_ARGS)
+	@$(PYTHON) -m pytest -n $(WORKERS) $(PYTEST_ARGS)
 
 kunit: python
 	@$(LAPTOP).prepare test uml

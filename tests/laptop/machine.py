@@ -64,7 +64,7 @@ class Laptop(Guest):
         self.messages: list[Message] = []
         self.kmsg = self.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
         self.files.remove(self.kmsg)
-        self.modprobe(*ALWAYS_LOADED, "hidsim")
+        self.modprobe(*(ALWAYS_LOADED if kernel in kernels.DEBIAN else ()), "hidsim")
         self.base_modules = self.modules()
         self.write("/sys/power/mem_sleep", "s2idle")
         self.write("/sys/module/suspend/parameters/pm_test_delay", 0)
