@@ -18,6 +18,7 @@ LED_NUML, LED_CAPSL = 0, 1
 
 KEY_BYTES = 96
 EVIOCGKEY, EVIOCGABS, EVIOCSCLOCKID = 0x80004518 | KEY_BYTES << 16, 0x80184540, 0x400445a0
+EVIOCGVERSION = 0x80044501
 EVENT = struct.Struct("<qqHHi")
 
 
@@ -47,8 +48,8 @@ class Evdev:
 
     def keys_held(self) -> set[int]:
         """Raises ENODEV if the node is gone."""
+        self.file.ioctl(EVIOCGVERSION, bytes(4))
         # EVIOCGKEY discards the key events that are queued on its file, so use another.
-        self.file.ioctl(EVIOCSCLOCKID, struct.pack("<i", time.CLOCK_MONOTONIC))
         other = self.guest.open(self.path)
         bits = int.from_bytes(other.ioctl(EVIOCGKEY, bytes(KEY_BYTES))[1], "little")
         other.close()

@@ -161,9 +161,8 @@ class Laptop(Guest):
         for _, record in self.kmsg.take():
             head, _, text = record.decode(errors="replace").partition(";")
             priority, _, microseconds = head.split(",")[:3]
-            if int(priority) < 8:
-                self.messages.append(Message(int(microseconds) / 1e6, int(priority),
-                                             text.partition("\n")[0]))
+            self.messages.append(Message(int(microseconds) / 1e6, int(priority) & 7,
+                                         text.partition("\n")[0]))
         return list(self.messages)
 
     def dmesg(self, containing: str = "") -> list[str]:
