@@ -59,4 +59,4 @@ lint: python
 
 coverage: python
 	@$(LAPTOP).prepare test checked uml
-	@$(LAPTOP).coverage
+	@$(LAPTOP).coverage -n $(WORKERS) $(PYTEST_ARGS)

@@ -3,9 +3,20 @@
 
 import pytest
 
-from laptop import SHARED, GuestDied, Laptop, Options
+from laptop import SHARED, GuestDied, Laptop, Options, coverage
 
 DEFAULT_KERNELS = ("6.1", "6.12")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--gcov", action="store_true",
+                     help="run only the checked kernel's tests, and keep their coverage data")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("gcov"):
+        items[:] = [item for item in items if hasattr(item, "callspec")
+                    and item.callspec.params.get("kernel") == "checked"]
 
 
 def pytest_generate_tests(metafunc):
@@ -82,6 +93,8 @@ def pytest_pyfunc_call(pyfuncitem):
             raise
         for machine in getattr(pyfuncitem, "laptops", []):
             machine.reset()
+            if pyfuncitem.config.getoption("gcov") and machine.alive:
+                coverage.save(machine)
         pyfuncitem.passed = True
 
     pyfuncitem.obj = checked

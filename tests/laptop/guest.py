@@ -154,8 +154,8 @@ class Guest:
         self.qemu = subprocess.Popen(
             ["qemu-system-x86_64", *f"""-M q35,sata=off,smbus=off,smm=off -m 768 -nodefaults
              -display none -no-reboot -serial stdio {clock} -device pc-testdev
-             -object memory-backend-file,id=box,size={MAILBOX_SIZE},share=on,mem-path=/dev/fd/{memory}
-             -device ivshmem-plain,memdev=box,addr=0x10""".split(),
+             -device ivshmem-plain,memdev=box,addr=0x10""".split(), "-object",
+             f"memory-backend-file,id=box,size={MAILBOX_SIZE},share=on,mem-path=/dev/fd/{memory}",
              "-kernel", kernels.get(kernel).image, "-initrd", initrd,
              "-append", f"{KERNEL_ARGS} {kernel_args}", *qemu_args],
             stdin=subprocess.DEVNULL, stdout=self.serial, stderr=self.serial, pass_fds=[memory],
