@@ -146,7 +146,7 @@ static bool await_sentinel(struct hidi2c *ih, unsigned int ms)
 	struct hidi2c_input *in = &ih->input;
 
 	wait_event_hrtimeout(ih->wait, !READ_ONCE(in->resetting) || READ_ONCE(ih->parked),
-			     ktime_sub(ktime_add_ms(in->reset_at, ms), ktime_get()));
+			     hidi2c_time_to(ktime_add_ms(in->reset_at, ms)));
 	return !READ_ONCE(in->resetting);
 }
 

@@ -248,10 +248,16 @@ static inline ktime_t hidi2c_in_ms(unsigned int ms)
 	return ktime_add_ms(ktime_get(), ms);
 }
 
+/* Never negative, which an hrtimer would take for an overflow and wait for ever. */
+static inline ktime_t hidi2c_time_to(ktime_t time)
+{
+	return max_t(ktime_t, ktime_sub(time, ktime_get()), 0);
+}
+
 /* How the owner sleeps. Return: 0, or -ECANCELED once it is to be parked. */
 static inline int hidi2c_sleep_until(struct hidi2c *ih, ktime_t time)
 {
-	wait_event_hrtimeout(ih->wait, READ_ONCE(ih->parked), ktime_sub(time, ktime_get()));
+	wait_event_hrtimeout(ih->wait, READ_ONCE(ih->parked), hidi2c_time_to(time));
 	return READ_ONCE(ih->parked) ? -ECANCELED : 0;
 }
 
