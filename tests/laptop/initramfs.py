@@ -71,12 +71,12 @@ def host_programs() -> dict[str, Path | str]:
     return {**{name.lstrip("/"): Path(name) for name in sorted(files)}, **LINKS, **busybox()}
 
 
-def agent() -> Path:
-    program = BUILD / "agent"
-    with stale(program, digest(AGENT / "agent.c")) as needed:
+def own_program(name: str) -> Path:
+    program, source = BUILD / name, AGENT / f"{name}.c"
+    with stale(program, digest(source)) as needed:
         if needed:
-            run("gcc", "-static", "-s", "-O2", "-Wall", "-Wextra", "-Werror", "-o", program,
-                AGENT / "agent.c")
+            run("gcc", "-static", "-pthread", "-s", "-O2", "-Wall", "-Wextra", "-Werror",
+                "-o", program, source)
     return program
 
 
@@ -123,7 +123,8 @@ def module_tree(kernel: kernels.Kernel) -> dict[str, Path]:
 @functools.cache
 def for_qemu(kernel_name: str) -> Path:
     entries = {**host_programs(), **module_tree(kernels.get(kernel_name)),
-               "init": AGENT / "init.sh", "bin/agent": agent()}
+               "init": AGENT / "init.sh",
+               **{f"bin/{name}": own_program(name) for name in ("agent", "hidraw-load")}}
     for tool in (ROOT / "build/hidi2cctl", BUILD / "hidi2cctl"):
         if tool.is_file():
             entries["bin/hidi2cctl"] = tool
