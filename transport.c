@@ -112,7 +112,8 @@ static int write_report(struct hid_device *hid, enum operation operation,
 
 	if (operation == OUTPUT && !ih->desc.max_output_length)
 		return -ENOSYS;	/* on which the caller uses SET_REPORT */
-	if (hidi2c_frame_size(report) > ih->max_frame)
+	/* The payload alone, so that tools have the few bytes of slack that stock gives them. */
+	if (report->size > ih->max_frame)
 		return -EINVAL;
 
 	if (report->type == HID_FEATURE_REPORT) {
