@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-2.0
+# hidi2cctl. The test guests have the host's C library, and run this same build.
+
+PREFIX ?= /usr/local
+CFLAGS ?= -O2 -g
+TOOL ?= build/hidi2cctl
+TOOL_SOURCES := $(sort $(wildcard tools/*.c))
+TOOL_FLAGS = -std=gnu11 -Wall -Wextra -D_GNU_SOURCE -I$(TOOL).include
+TOOL_PROGRAM = $(DESTDIR)$(PREFIX)/sbin/hidi2cctl
+TOOL_MANUAL = $(DESTDIR)$(PREFIX)/share/man/man8/hidi2cctl.8
+TEST_DEPS += hidi2cctl
+
+.PHONY: hidi2cctl install-tool uninstall-tool
+
+hidi2cctl: $(TOOL)
+
+$(TOOL).include/quirk-names.h: quirks.c
+	@mkdir -p $(@D)
+	sed -n '/ names\[\] = {$$/,/^};$$/p' $< >$@
+
+$(TOOL): $(TOOL_SOURCES) tools/hidi2cctl.h $(TOOL).include/quirk-names.h
+	$(CC) $(TOOL_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(TOOL_SOURCES)
+
+install-tool: $(TOOL)
+	install -D -m 755 $(TOOL) '$(TOOL_PROGRAM)'
+	install -D -m 644 tools/hidi2cctl.8 '$(TOOL_MANUAL)'
+
+uninstall-tool:
+	rm -f '$(TOOL_PROGRAM)' '$(TOOL_MANUAL)'
