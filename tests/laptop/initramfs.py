@@ -14,7 +14,7 @@ from .host import BUILD, CACHE, ROOT, SetupError, digest, run, stale
 
 AGENT = ROOT / "tests/agent"
 KERNEL_MODULES = """i2c-hid-acpi hid-multitouch hid-generic evdev hid-rmi hid-elan wacom
-    hid-sensor-hub hid-sensor-accel-3d brd""".split()
+    hid-alps hid-sensor-hub hid-sensor-accel-3d brd""".split()
 PROGRAMS = ["/bin/kmod", "/bin/udevadm", "/usr/bin/libinput", "/usr/bin/stdbuf",
             "/usr/libexec/coreutils/libstdbuf.so", "/usr/libexec/libinput/libinput-debug-events",
             "/usr/libexec/libinput/libinput-list-devices"]
