@@ -152,6 +152,7 @@ struct hidi2c_input {
 	bool resetting;			/* the sentinel is awaited */
 	ktime_t reset_at;
 	unsigned int zeros;		/* unasked sentinels, yet to be judged */
+	ktime_t zeros_since;
 	bool trails;			/* a zero has followed hard on a report */
 
 	unsigned int barren;		/* interrupts in a row that brought nothing */

@@ -144,8 +144,10 @@ static void unasked_zero(struct hidi2c_input *in, ktime_t asked, bool was_pollin
 		in->trails = true;
 	}
 
-	if (!in->zeros++)
+	if (!in->zeros++) {
+		in->zeros_since = asked;
 		poll_in(in, FOLLOW_UP_MS);
+	}
 }
 
 static irqreturn_t hidi2c_irq(int irq, void *data)
@@ -227,14 +229,17 @@ static void follow_up(struct hidi2c *ih)
 	if (in->line && !asserted(in))
 		in->seen_idle = true;
 
-	if (in->zeros && in->zeros <= MAX_RESETS)
-		hidi2c_report_fault(ih, HIDI2C_CAUSE_SELF_RESET);
-	in->zeros = 0;
+	if (in->zeros && ktime_ms_delta(began, in->zeros_since) >= FOLLOW_UP_MS) {
+		if (in->zeros <= MAX_RESETS)
+			hidi2c_report_fault(ih, HIDI2C_CAUSE_SELF_RESET);
+		in->zeros = 0;
+	}
 
 	if (lost && ktime_before(in->last_irq, began)) {
 		hidi2c_report_fault(ih, HIDI2C_CAUSE_LOST_IRQ);
 		switch_to(ih, HIDI2C_SOURCE_UNDELIVERED);
-	} else if (level_known(in) && ktime_ms_delta(began, in->last_irq) < FOLLOW_UP_MS) {
+	} else if (in->zeros ||
+		   (level_known(in) && ktime_ms_delta(began, in->last_irq) < FOLLOW_UP_MS)) {
 		poll_in(in, FOLLOW_UP_MS);
 	}
 }
