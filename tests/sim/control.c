@@ -24,6 +24,9 @@
 
 #include "sim.h"
 
+/* So that the first report does not find the CPU busy with the test's own call. */
+#define STROKE_LEAD_US	200
+
 struct named {
 	const char *name;
 	size_t offset;
@@ -98,7 +101,8 @@ static int number_action(struct sim_device *sim, const char *name, u32 value)
 	} else if (!strcmp(name, "stroke")) {
 		sim->stroke_left = value + 1;
 		sim->stroke_position = 0;
-		hrtimer_start(&sim->feed_timer, ktime_get(), HRTIMER_MODE_ABS_HARD);
+		sim->stroke_at = ktime_add_us(ktime_get(), STROKE_LEAD_US);
+		hrtimer_start(&sim->feed_timer, sim->stroke_at, HRTIMER_MODE_ABS_HARD);
 	} else if (!strcmp(name, "bus_down")) {
 		sim->bus_down_until = ktime_add_ms(ktime_get(), value);
 	} else if (!strcmp(name, "seed")) {
@@ -204,6 +208,7 @@ void sim_status(struct sim_device *sim, struct seq_file *out)
 	seq_printf(out, "asleep %d\nmode %d\nmode_set_at %lld\nwaiting %u\nfeeding %d\n",
 		   sim->asleep, sim_touchpad_mode(sim), sim->mode_set_at, sim->queue_length,
 		   sim->stroke_left || sim->script_start);
+	seq_printf(out, "stroke_at %lld\n", sim->stroke_at);
 }
 
 int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int pin)

@@ -126,7 +126,7 @@ struct sim_device {
 		     bool asleep, resetting, sentinel_due, dozing, dead, flooding, lingering;
 		     bool has_slept, on_since_reset, report_desc_read, late_on, had_output;
 		     ktime_t on_at, slept_at, wakes_at, bus_down_until, on_refused_until;
-		     ktime_t mode_set_at;
+		     ktime_t mode_set_at, stroke_at;
 		     unsigned int queue_length, stroke_left, stroke_position, since_stray;
 	);
 	struct list_head queue, script;
