@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Run each fault against stock and hidi2c, and print the table; or show one fault."""
+
+import argparse
+import sys
+
+from .faults import FAULTS, Fault, Outcome, trial
+from .machine import Laptop
+
+DRIVERS = ("stock", "hidi2c")
+PATIENCE_SECONDS = 8
+FEW_LINES = 5
+
+
+def judge(laptop: Laptop, fault: Fault, driver: str) -> Outcome:
+    laptop.allow_violations = driver == "stock"
+    outcome = trial(laptop, fault, driver, PATIENCE_SECONDS)[1]
+    laptop.reset()
+    return outcome
+
+
+def verdict(outcome: Outcome) -> str:
+    if outcome.seconds is None:
+        return "**fails**"
+    words = ["works" if outcome.seconds < 0.25 else f"works after {outcome.seconds:.1f} s"]
+    if outcome.flaw:
+        words.append(outcome.flaw)
+    if outcome.idle_rate:
+        words.append(f"{outcome.idle_rate:.0f} transfers/s idle")
+    if len(outcome.log) > FEW_LINES:
+        words.append(f"{len(outcome.log)} log lines")
+    return ", ".join(words)
+
+
+def show(laptop: Laptop, fault: Fault) -> None:
+    print(f"Simulated fault {fault.name}. {fault.looks}")
+    for driver in DRIVERS:
+        outcome = judge(laptop, fault, driver)
+        print(f"\n{driver}: {verdict(outcome).strip('*')}")
+        for line in outcome.log[:FEW_LINES]:
+            print(f"    {line}")
+
+
+def print_table(laptop: Laptop, title: str, faults: list[Fault]) -> None:
+    print(f"\n{title}\n\n| Fault | What its owner sees | Stock | hidi2c |\n|---|---|---|---|")
+    for fault in faults:
+        cells = [verdict(judge(laptop, fault, driver)) for driver in DRIVERS]
+        print(f"| `{fault.name}` | {fault.looks} | {' | '.join(cells)} |", flush=True)
+
+
+def main() -> None:
+    by_name = {fault.name: fault for fault in FAULTS}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--show", metavar="FAULT")
+    parser.add_argument("--kernel", choices=("6.1", "6.12"), default="6.12")
+    args = parser.parse_args()
+    if args.show is not None and args.show not in by_name:
+        sys.exit(f"No fault is named {args.show!r}. There are:\n  " + "\n  ".join(by_name))
+
+    with Laptop(args.kernel) as laptop:
+        if args.show:
+            show(laptop, by_name[args.show])
+            return
+        print(f"Simulated hardware, Debian's {args.kernel} kernel. Times count from the fault's "
+              "end, or from its start if it stays.")
+        print_table(laptop, "Faults from bug reports:", [f for f in FAULTS if f.looks])
+        print_table(laptop, "Variants that no report confirms:", [f for f in FAULTS if not f.looks])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,316 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What healing may do, what it must leave alone, and when it gives up."""
+
+import errno
+
+import pytest
+
+from laptop import Node
+from laptop.evdev import ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH, EV_ABS, EV_KEY
+from laptop.faults import DEAD, STUCK, stroke
+from trials import commands, logged, recoveries, works
+
+pytestmark = pytest.mark.kernels("6.12", "checked")
+
+KEYBOARD = bytes.fromhex("05010906a101050719e029e715002501750195088102"
+                         "19002965256575089506" "8100" "c0")
+KEY_A, KEY_LEFTSHIFT = 30, 42
+SHIFT_A = bytes([0x02, 0x04, 0, 0, 0, 0, 0])
+PRESSED_TOUCH = bytes.fromhex("02 03 c800 6400 0000 01 01")
+MOUSE_MOVE, MOUSE_DRAG = bytes([1, 0, 1, 0]), bytes([1, 1, 1, 0])
+SWITCHES_ON = bytes([4, 3])
+
+
+def own_lines(laptop, pad):
+    return [line for line in logged(laptop, pad) if "firmware: " not in line]
+
+
+def start_keyboard(laptop, **switches):
+    laptop.model().describe(KEYBOARD)
+    keyboard = laptop.start(**switches)
+    return keyboard, keyboard.evdev("")
+
+
+@pytest.mark.kernels("6.1", "6.12", "checked")
+@pytest.mark.parametrize("node", [Node(), Node(trigger="Edge")], ids=["level", "edge"])
+def test_a_sound_device_sees_one_reset_no_unasked_read_and_no_idle_transfer(laptop, node):
+    pad = laptop.start(node)
+    assert works(pad)
+    laptop.sleep(0.1)
+    before = pad.model.status()["transfers"]
+    laptop.sleep(60)
+    assert pad.model.status()["transfers"] == before
+    laptop.suspend()
+    pad.wait_ready()
+    assert works(pad)
+
+    status = pad.model.status()
+    assert (status["resets"], status["unasked_reads"], status["lost"]) == (1, 0, 0)
+    assert commands(pad) == ["_DSM", "ON", "RESET", "ON", "SLEEP", "ON"]
+    assert (recoveries(pad), own_lines(laptop, pad)) == ([], [])
+
+
+def test_a_reset_that_takes_most_of_a_second_is_not_repeated(laptop):
+    pad = laptop.start(reset_us=900_000, blank_in_reset=1)
+    assert works(pad)
+    assert (pad.model.status()["resets"], recoveries(pad)) == (1, [])
+
+
+def test_a_device_that_is_slow_to_release_its_line_is_believed_only_once(laptop):
+    keyboard, keys = start_keyboard(laptop, slow_release=1)
+    for report in (bytes(7), SHIFT_A):
+        keyboard.model.queue(report)
+        laptop.sleep(0.3)
+    assert keys.keys_held() == {KEY_LEFTSHIFT, KEY_A}
+    assert keyboard.count("recoveries_self_reset") == 1
+
+
+@pytest.mark.parametrize("length", [2, 0xffff, 2141, 1])
+def test_stray_frames_are_counted_and_dropped(laptop, length):
+    counter = {2: "bare_frames", 0xffff: "empty_reads"}.get(length, "bad_lengths")
+    pad = laptop.start(stray_every=1, stray_length=length)
+    before = pad.count(counter)
+    assert stroke(pad, pad.evdev(), 299) == list(range(299))
+    assert pad.count(counter) - before == 300
+    assert (pad.model.status()["resets"], recoveries(pad), own_lines(laptop, pad)) == (1, [], [])
+
+
+def test_modes_come_back_after_each_of_hundreds_of_self_resets(laptop):
+    pad = laptop.start(log=0, deaf_ms=60, deaf_writes_only=1)
+    touchpad = pad.evdev()
+    for _ in range(200):
+        pad.model.do("self_reset")
+        laptop.sleep(0.15)
+        assert pad.model.status()["mode"] == 3
+    assert stroke(pad, touchpad, 10) == list(range(10))
+    assert (pad.count("recoveries_self_reset"), pad.model.status()["resets"]) == (200, 1)
+    assert len(own_lines(laptop, pad)) == 1
+
+
+def test_modes_come_back_each_time_the_pad_drops_to_mouse_reports(laptop):
+    pad = laptop.start(log=0)
+    touchpad = pad.evdev()
+    for _ in range(20):
+        laptop.sleep(0.5)
+        pad.model.do("forget")
+        assert stroke(pad, touchpad, 10) == list(range(1, 10))
+    assert pad.count("recoveries_mouse_mode") == 20
+
+
+def test_a_pointing_stick_is_soon_left_alone(laptop):
+    pad = laptop.start(log=0)
+    mouse = pad.evdev("Mouse")
+    pad.model.play((time, MOUSE_MOVE) for time in range(0, 10_000_000, 20_000))
+    laptop.sleep(10.1)
+    assert pad.count("recoveries_mouse_mode") == 3
+    assert sum(event.value for event in mouse.events() if event.type == 2) == 500
+
+
+def test_a_drag_with_the_sticks_button_is_not_broken(laptop):
+    pad = laptop.start()
+    mouse = pad.evdev("Mouse")
+    laptop.sleep(0.3)
+    pad.model.queue(MOUSE_DRAG)
+    assert works(pad)
+    assert mouse.keys_held() == {BTN_LEFT}
+    pad.model.queue(MOUSE_MOVE)
+    laptop.sleep(0.3)
+    assert recoveries(pad) == []
+
+
+def test_mouse_mode_that_the_user_chose_is_kept(laptop):
+    pad = laptop.start()
+    hidraw = pad.hidraw()
+    hidraw.set("feature", bytes([3, 0]))
+    hidraw.close()
+    laptop.sleep(3)
+    assert not works(pad)
+    assert (pad.model.status()["mode"], recoveries(pad)) == (0, [])
+
+
+@pytest.mark.parametrize("fault", ["self_reset", "restart", "bus_down"])
+def test_a_recovery_releases_keys_and_their_next_press_arrives(laptop, fault):
+    keyboard, keys = start_keyboard(laptop)
+    keyboard.model.queue(SHIFT_A)
+    laptop.sleep(0.05)
+    assert keys.keys_held() == {KEY_LEFTSHIFT, KEY_A}
+    if fault == "restart":
+        keyboard.write("restart", 1)
+    else:
+        keyboard.model.do(*{"self_reset": ["self_reset"],
+                            "bus_down": ["bus_down 2000", "queue " + bytes(7).hex()]}[fault])
+    laptop.sleep(1)
+    assert not keys.keys_held()
+
+    laptop.sleep(3)
+    keys.events()
+    keyboard.model.queue(SHIFT_A)
+    laptop.sleep(0.05)
+    assert (EV_KEY, KEY_A, 1) in [event[1:] for event in keys.events()]
+
+
+def test_restart_releases_a_touch_and_keeps_the_input_node(laptop):
+    pad = laptop.start()
+    other = laptop.start(Node(slot=1))
+    touchpad = pad.evdev()
+    pad.model.queue(PRESSED_TOUCH)
+    laptop.sleep(0.005)
+    assert {BTN_LEFT, BTN_TOUCH} <= touchpad.keys_held()
+    pad.model.clear_log()
+
+    pad.write("restart", "1\n")
+    assert pad.state() == "running"
+    assert not touchpad.keys_held()
+    assert (EV_ABS, ABS_MT_TRACKING_ID, -1) in [event[1:] for event in touchpad.events()]
+    assert commands(pad) == ["ON", "RESET", "ON"]
+    assert stroke(pad, touchpad, 10) == list(range(10))
+    assert (recoveries(pad), other.model.status()["resets"]) == (["restart"], 1)
+    with pytest.raises(OSError) as refusal:
+        pad.write("restart", "2")
+    assert refusal.value.errno == errno.EINVAL
+
+
+def test_restart_replaces_the_hid_device_if_the_descriptors_changed(laptop):
+    pad = laptop.start()
+    pad.model.set(product=0x9999)
+    pad.write("restart", 1)
+    pad.wait_ready()
+    assert ":1234:9999." in pad.hid_sysfs()
+    assert works(pad)
+
+
+def test_a_request_waits_for_a_recovery_but_not_for_long(laptop):
+    pad = laptop.start()
+    hidraw = pad.hidraw()
+    pad.model.do("bus_down 1000")
+    pad.write("restart", 1)
+    assert pad.state() == "recovering"
+    assert hidraw.get("feature", 5, 2) == bytes([5, 5])
+
+    laptop.sleep(0.2)
+    pad.model.do("bus_down 60000")
+    pad.write("restart", 1)
+    for longest_wait in (5.1, 0.1):
+        began = laptop.now()
+        with pytest.raises(OSError) as refusal:
+            hidraw.get("feature", 5, 2)
+        assert refusal.value.errno == errno.ETIMEDOUT
+        assert laptop.now() - began < longest_wait
+    laptop.sleep(5)
+    assert (pad.fact("failed_step"), pad.fact("reason")) == ("2", "no acknowledge")
+    assert len(own_lines(laptop, pad)) == 1
+
+
+@pytest.mark.parametrize("fault", ["self_reset", f"line {STUCK}", "restart"])
+def test_nothing_is_written_in_a_run_of_hidraw_writes(laptop, fault):
+    pad = laptop.start()
+    hidraw = pad.hidraw()
+    hidraw.set("feature", SWITCHES_ON)
+    before = pad.model.status()
+    if fault == "restart":
+        pad.write("restart", 1)
+    else:
+        pad.model.do("log 0", fault)
+    for _ in range(4):
+        laptop.sleep(2)
+        hidraw.set("feature", SWITCHES_ON)
+    after = pad.model.status()
+    assert [after[name] - before[name] for name in ("sets", "resets", "power_ons")] == [4, 0, 0]
+
+    hidraw.close()
+    laptop.sleep(3)
+    assert pad.model.status()["mode_sets"] > before["mode_sets"]
+    assert works(pad)
+
+
+def test_a_hidraw_write_that_fails_is_not_repeated(laptop):
+    pad = laptop.start()
+    before = pad.model.status()["sets"]
+    pad.model.set(refuse_writes=1)
+    with pytest.raises(OSError):
+        pad.hidraw().set("feature", SWITCHES_ON)
+    laptop.sleep(6)
+    assert pad.model.status()["sets"] == before + 1
+
+
+def test_a_write_that_is_always_refused_starts_no_loop(laptop):
+    pad = laptop.start(refuse_writes=1_000_000)
+    laptop.sleep(30)
+    assert (pad.count("recoveries_lost_write"), pad.model.status()["resets"]) == (2, 1)
+
+
+@pytest.mark.parametrize("fault", ["self_reset", "forget", "line 2", f"line {STUCK}"])
+def test_single_try_heals_nothing(laptop, fault):
+    pad = laptop.start(params="quirks=1234:5678:single-try", log=0)
+    laptop.sleep(0.3)
+    pad.model.do(fault)
+    laptop.sleep(1)
+    assert not works(pad)
+    laptop.sleep(3)
+    assert not works(pad)
+    assert (recoveries(pad), pad.count("polls"), pad.model.status()["power_ons"]) == ([], 0, 2)
+
+
+@pytest.mark.parametrize("switches, step, reason", [
+    ({"fail_count": 1}, "2", "no acknowledge"), ({"line": DEAD}, "4", "no answer to RESET")])
+def test_single_try_tries_once(laptop, switches, step, reason):
+    pad = laptop.plug(**switches)
+    laptop.load(params="quirks=HSIM5678:single-try")
+    laptop.sleep(6)
+    assert (pad.driver(), pad.fact("failed_step"), pad.fact("reason")) == (None, step, reason)
+    assert len(own_lines(laptop, pad)) == 1
+
+
+def test_after_a_failed_single_try_at_resume_restart_still_works(laptop):
+    pad = laptop.start(params="quirks=HSIM5678:single-try", refuse_on_ms=500)
+    laptop.suspend()
+    laptop.sleep(2)
+    assert (pad.state(), pad.fact("failed_step")) == ("failed", "3")
+    pad.model.set(refuse_on_ms=0)
+    pad.write("restart", 1)
+    assert works(pad)
+
+
+@pytest.mark.kernels("6.1", "6.12")
+@pytest.mark.parametrize("switches", [{"absent": 1}, {"hid_damage": 1, "damage_count": 1000}],
+                         ids=["silent", "no descriptor"])
+def test_a_driver_loaded_later_gets_what_never_answered(laptop, switches):
+    pad = laptop.plug(**switches)
+    laptop.load()
+    laptop.sleep(15)
+    transfers = pad.model.status()["transfers"]
+    assert pad.driver() is None and len(own_lines(laptop, pad)) == 1
+    laptop.sleep(60)
+    assert pad.model.status()["transfers"] == transfers
+
+    pad.model.set(absent=0, damage_count=0)
+    laptop.load("stock")
+    pad.wait_ready()
+    assert pad.driver() == "stock"
+
+
+def test_a_controller_that_times_out_keeps_a_slow_retry(laptop):
+    pad = laptop.plug(bus_error=errno.ETIMEDOUT, bus_down=3_600_000)
+    laptop.load()
+    laptop.sleep(1200)
+    before = pad.model.status()["transfers"]
+    laptop.sleep(125)
+    assert pad.model.status()["transfers"] - before in (4, 5)
+    assert pad.state() == "starting"
+    assert ["controller timed out" in line for line in own_lines(laptop, pad)] == [True]
+
+    pad.model.set(bus_down=0)
+    pad.wait_ready(timeout=32)
+    assert works(pad)
+
+
+@pytest.mark.parametrize("switches", [{"absent": 1}, {"no_sentinel": 1}], ids=["absent", "waiting"])
+def test_load_suspend_and_unload_do_not_wait_for_the_retries(laptop, switches):
+    pad = laptop.plug(**switches)
+    laptop.load()
+    assert pad.state() == "starting"
+    laptop.suspend()
+    laptop.sleep(0.2)
+    assert pad.state() == "starting"
+    laptop.unload()
+    assert pad.model.status()["report_descriptor_reads"] == 0
