@@ -27,7 +27,8 @@ RECORD = struct.Struct("<qq")
 PR_SET_PDEATHSIG = 1
 KERNEL_ARGS = ("console=ttyS0 loglevel=5 panic=-1 log_buf_len=4M printk.devkmsg=on nokaslr "
                "mitigations=off cryptomgr.notests no_timer_check tsc=reliable no_console_suspend "
-               "nowatchdog i8042.nokbd i8042.noaux init_on_alloc=0 ima_appraise=off")
+               "nowatchdog i8042.nokbd i8042.noaux init_on_alloc=0 noreplace-smp ipv6.disable=1 "
+               "initcall_blacklist=init_encrypted,crypto_kdf108_init,jent_mod_init")
 
 Op = enum.IntEnum("Op", "SYSCALL READ WRITE GLOB SPAWN WAIT WATCH TAKE", start=0)
 
