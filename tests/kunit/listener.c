@@ -15,8 +15,9 @@ struct heard heard;
 static void listener_event(struct input_handle *handle, unsigned int type, unsigned int code,
 			   int value)
 {
-	heard.touches += type == EV_ABS && code == ABS_MT_POSITION_X;
-	heard.motions += type == EV_REL;
+	/* The scan time makes an event of every report, even one that comes twice. */
+	heard.touches += type == EV_MSC && code == MSC_TIMESTAMP &&
+			 test_bit(BTN_TOUCH, handle->dev->key);
 	heard.presses += type == EV_KEY && value == 1;
 }
 
@@ -30,9 +31,6 @@ static int listener_connect(struct input_handler *handler, struct input_dev *dev
 	*handle = (struct input_handle){ .dev = dev, .handler = handler, .name = handler->name };
 	WARN_ON(input_register_handle(handle) || input_open_device(handle));
 
-	/* No filter, so that every step of a stroke is an event. */
-	if (dev->mt)
-		input_abs_set_fuzz(dev, ABS_MT_POSITION_X, 0);
 	if (test_bit(EV_LED, dev->evbit))
 		heard.leds = dev;
 	heard.nodes++;

@@ -20,7 +20,7 @@ int rig_init(struct kunit *test)
 {
 	memset(&rig, 0, sizeof(rig));
 	memset(&customer, 0, sizeof(customer));
-	prandom_seed_state(&random_state, 1);
+	random_seed(1);
 	spy_start();
 
 	sim_gpio_init(&rig.gpio);
@@ -273,6 +273,11 @@ void resume(void)
 {
 	dpm_resume_end(PMSG_RESUME);
 	rig.suspended = false;
+}
+
+void random_seed(u64 seed)
+{
+	prandom_seed_state(&random_state, seed);
 }
 
 /* The same numbers in every run of a test. */

@@ -88,6 +88,7 @@ int set_parameter(const char *text);
 const char *parameter(void);
 int suspend(void);
 void resume(void);
+void random_seed(u64 seed);
 u32 random_below(u32 limit);
 void random_fill(void *buf, size_t size);
 
@@ -98,8 +99,7 @@ void front_unregister(void);
 /* listener.c */
 struct heard {
 	unsigned int nodes;	/* input devices that have appeared */
-	unsigned int touches;	/* changes of a finger's X */
-	unsigned int motions;	/* of a mouse */
+	unsigned int touches;	/* reports with a finger down */
 	unsigned int presses;
 	struct input_dev *leds;	/* the input device that has some */
 };

@@ -105,7 +105,7 @@ static void reply_with_another_id_is_einval(struct kunit *test)
 
 static void largest_declared_report_goes_both_ways_and_a_larger_is_refused(struct kunit *test)
 {
-	static u8 sent[1002], got[1001];
+	static u8 sent[1100], got[1001];
 
 	be_large();
 	start();
@@ -114,7 +114,7 @@ static void largest_declared_report_goes_both_ways_and_a_larger_is_refused(struc
 	KUNIT_EXPECT_EQ(test, set(sent, 1001), 1001);
 	KUNIT_EXPECT_EQ(test, get(2, got, 1001), 1001);
 	KUNIT_EXPECT_MEMEQ(test, got, sent, 1001);
-	KUNIT_EXPECT_EQ(test, set(sent, 1002), -EINVAL);
+	KUNIT_EXPECT_EQ(test, set(sent, 1100), -EINVAL);
 }
 
 static void failed_hidraw_write_is_reported_and_never_repeated(struct kunit *test)

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * One touchpad, one binding, and a simulated hour of faults, strokes and
+ * suspends in random order. At the end of each minute the faults are lifted,
+ * and it must work. KUnit limits a case's time, so each minute is a case.
+ */
+
+#include <linux/module.h>
+
+#include "rig.h"
+
+#define MINUTES		60
+#define HEAL_MS		3000
+#define MAX_LINES	60	/* in the whole hour */
+
+static unsigned int seed = 1;
+module_param(seed, uint, 0444);
+MODULE_PARM_DESC(seed, "Chooses the soak's events");
+
+/* Each holds until the next of these takes its place, or SOUND does. */
+static const char * const faults[] = {
+	"self_reset",
+	"forget",
+	"doze",
+	"dozes 1",
+	"line 1",
+	"line 2",
+	"line 3",
+	"line 3; empty_read 1",
+	"line 3; empty_read 3",
+	"line 1; empty_read 2",
+	"slow_release 1",
+	"fail_every 7",
+	"fail_count 5",
+	"bus_error 11; fail_count 2",
+	"bus_error 110; fail_count 1",
+	"bus_down 2500",
+	"refuse_writes 4",
+	"refuse_on_ms 700",
+	"flood_us 2000",
+	"sleep_forgets 1",
+	"deaf_ms 50",
+	"no_sentinel 1",
+	"chatter 3",
+	"reset_us 3000000",
+	"report_damage 4; damage_count 1",
+	"hid_damage 2; damage_count 1",
+	"stray_every 3; stray_length 2",
+	"stray_every 5; stray_length 0xa5a5",
+};
+
+#define SOUND \
+	"dozes 0; line 0; empty_read 0; slow_release 0; fail_every 0; fail_count 0; " \
+	"bus_error 121; bus_down 0; refuse_writes 0; refuse_on_ms 0; sleep_forgets 0; " \
+	"deaf_ms 0; no_sentinel 0; chatter 0; reset_us 10000; damage_count 0; stray_every 0"
+
+static unsigned int nodes;
+static ktime_t began;
+
+static void one_event(struct kunit *test)
+{
+	const char *fault = faults[random_below(ARRAY_SIZE(faults))];
+	unsigned int choice = random_below(16);
+
+	if (choice < 5) {
+		kunit_info(test, "%s\n", fault);
+		model("%s", fault);
+	} else if (choice < 8) {
+		kunit_info(test, "sound\n");
+		model(SOUND);
+	} else if (choice < 10) {
+		kunit_info(test, "suspend\n");
+		KUNIT_ASSERT_EQ(test, suspend(), 0);
+		msleep(random_below(2000));
+		resume();
+	} else if (choice < 11) {
+		kunit_info(test, "restart\n");
+		store("restart", "1");
+	} else {
+		kunit_info(test, "stroke\n");
+		model("stroke %u", random_below(40));
+	}
+	fsleep(random_below(1000 << random_below(13)));
+}
+
+static void touchpad_works_again_after_the_faults_of(struct kunit *test)
+{
+	long minute = (long)test->param_value;
+	ktime_t end = ktime_add_ms(began, minute * 60 * MSEC_PER_SEC);
+
+	if (minute == 1) {
+		rig_init(test);
+		random_seed(seed);
+		model("log 0");
+		start();
+		nodes = heard.nodes;
+		began = ktime_get();
+		end = ktime_add_ms(began, 60 * MSEC_PER_SEC);
+	}
+
+	while (ktime_ms_delta(end, ktime_get()) > 2 * HEAL_MS)
+		one_event(test);
+
+	/* Some faults only show in use. */
+	model(SOUND);
+	msleep(HEAL_MS);
+	stroke(40);
+	msleep(max(ktime_ms_delta(end, ktime_get()), HEAL_MS));
+
+	EXPECT_WORKS();
+	EXPECT_STATE("running");
+	KUNIT_EXPECT_STREQ(test, attribute("poll_reason"), "none");
+	KUNIT_EXPECT_EQ(test, heard.nodes, nodes);
+	KUNIT_EXPECT_EQ(test, xchg(&rig.sim.count.violations, 0), 0);
+
+	if (minute == MINUTES) {
+		KUNIT_EXPECT_LE(test, spied.lines, MAX_LINES);
+		rig_exit(test);
+	}
+}
+
+static const void *minutes(const void *previous, char *name)
+{
+	long minute = (long)previous + 1;
+
+	sprintf(name, "minute %ld", minute);
+	return minute <= MINUTES ? (void *)minute : NULL;
+}
+
+static struct kunit_case soak[] = {
+	KUNIT_CASE_PARAM(touchpad_works_again_after_the_faults_of, minutes),
+	{}
+};
+
+PURE_SUITE("soak", soak);
