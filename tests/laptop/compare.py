@@ -8,13 +8,14 @@ from .faults import FAULTS, Fault, Outcome, trial
 from .machine import Laptop
 
 DRIVERS = ("stock", "hidi2c")
-PATIENCE_SECONDS = 8
+PATIENCE_SECONDS = 6
 FEW_LINES = 5
 
 
 def judge(laptop: Laptop, fault: Fault, driver: str) -> Outcome:
     laptop.allow_violations = driver == "stock"
-    outcome = trial(laptop, fault, driver, PATIENCE_SECONDS)[1]
+    pad, outcome = trial(laptop, fault, driver, PATIENCE_SECONDS)
+    pad.model.set(line=0, flood_us=0)  # Stock cannot be unloaded in a storm.
     laptop.reset()
     return outcome
 
@@ -58,6 +59,7 @@ def main() -> None:
         sys.exit(f"No fault is named {args.show!r}. There are:\n  " + "\n  ".join(by_name))
 
     with Laptop(args.kernel) as laptop:
+        laptop.write("/proc/sys/kernel/printk", 1)  # A flood on the console would slow the guest.
         if args.show:
             show(laptop, by_name[args.show])
             return
