@@ -21,7 +21,7 @@ static const char * const step_names[STEPS] = {
 	[STEP_REPORT_DESC]	= "read the report descriptor",
 };
 
-#define POWER_OFF	"Shut down, unplug the charger and hold the power button for 40 s:\n" \
+#define POWER_OFF	"Shut down, unplug the charger and hold the power button for 40 seconds:\n" \
 			"a reboot does not cut the device's power.\n"
 #define SLOW_START	"Give it more time with \"hidi2cctl quirk @ slow-start --save\".\n"
 
@@ -157,7 +157,7 @@ static void explain_state(const struct device *dev, struct diagnosis *found)
 	const char *reason = read_value(dev->bound_dir, "poll_reason");
 
 	for (size_t i = 0; i < COUNT(poll_advice); i++)
-		if (equal(reason, poll_advice[i].reason))
+		if (equal(found->state, "running") && equal(reason, poll_advice[i].reason))
 			found->advice = poll_advice[i].advice;
 
 	if (equal(found->state, "disabled")) {

@@ -28,7 +28,8 @@
 #define HEX_DIGITS	"0123456789abcdefABCDEF"
 #define BLANKS		" \t\r\n\f\v"
 #define COUNT(array)	(sizeof(array) / sizeof(*(array)))
-#define __printf(a, b)	__attribute__((__format__(printf, a, b)))
+#define ATTRIBUTE(what)	__attribute__((what))
+#define __printf(a, b)	ATTRIBUTE(__format__(printf, a, b))
 
 enum exit_code {
 	EXIT_OK,

@@ -38,7 +38,7 @@ char *installed_overrides(const struct device *dev)
 static const char *check(const struct device *dev, const char *file, struct bytes desc)
 {
 	/* As an item of a report descriptor, this first byte would be a reserved one. */
-	bool hid = desc.data[0] == HID_DESC_SIZE;
+	bool hid = desc.size && desc.data[0] == HID_DESC_SIZE;
 	const char *problem = hid ? hid_descriptor_problem(desc) :
 				    parse_report_descriptor(desc)->problem;
 

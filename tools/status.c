@@ -49,10 +49,12 @@ static const char *hid_name(const struct device *dev)
 	return NULL;
 }
 
-static void show_input(const struct device *dev)
+static void show_input(const struct device *dev, const char *state)
 {
-	const char *input = read_value(dev->bound_dir, "input");
-	const char *reason = read_value(dev->bound_dir, "poll_reason");
+	/* The driver asks for the interrupt only once the device has answered. */
+	const char *dir = equal(state, "starting") ? NULL : dev->bound_dir;
+	const char *input = read_value(dir, "input");
+	const char *reason = read_value(dir, "poll_reason");
 
 	if (equal(reason, "none"))
 		reason = NULL;
@@ -127,7 +129,7 @@ enum exit_code show_status(const struct device *dev)
 	print_field("Driver", dev->driver ?: "none");
 	field("hid_driver", "HID driver", link_name(dev->hid_dir, "driver"));
 	field("state", "State", found.state);
-	show_input(dev);
+	show_input(dev, found.state);
 	show_wakeup(dev);
 	show_settings(dev);
 	show_counters(dev);
