@@ -1,0 +1,287 @@
+# SPDX-License-Identifier: GPL-2.0
+"""hidi2cctl in the simulated laptop, with the real drivers; and sysfs against its description."""
+
+import json
+import re
+
+import pytest
+
+from laptop import HidDescriptor, Node
+from laptop.host import BUILD, ROOT, run, stale
+from laptop.model import SIM
+
+one_kernel = pytest.mark.kernels("6.12")
+
+MOUSE = bytes.fromhex("0501 0902 a101 0930 0931 1581 257f 7508 9502 8106 c0")
+CONF = "/etc/modprobe.d/hidi2c-quirks.conf"
+LIVE = "/sys/module/hidi2c/parameters/quirks"
+# Its input stays open, like a terminal's, and gets what is written to /tmp/keys.
+ASKING = "mkfifo /tmp/keys; exec hidi2cctl try 0<>/tmp/keys"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def program():
+    """For a run of pytest alone; "make test" has built it."""
+    with stale(BUILD / "hidi2cctl"):
+        run("make", "hidi2cctl", f"TOOL={BUILD}/hidi2cctl", cwd=ROOT)
+
+
+def ctl(laptop, arguments, code=0):
+    result = laptop.run(f"hidi2cctl --json {arguments} 2>/dev/null")
+    assert result.status == code, result.output
+    return json.loads(result.output)
+
+
+def ask(laptop):
+    job = laptop.spawn(ASKING)
+    laptop.wait_for(lambda: "type y" in job.output())
+    return job
+
+
+def assert_works(laptop, pad, driver):
+    pad.wait_ready()
+    assert pad.driver() == driver
+    touchpad = pad.evdev()
+    pad.model.stroke(3)
+    laptop.sleep(0.2)
+    assert touchpad.events()
+    touchpad.close()
+
+
+def test_the_reading_commands_on_a_working_device(laptop):
+    # Without this flag, the kernel ignores a GpioInt's wish to wake the machine.
+    laptop.write(f"{SIM}/low_power_s0", 1)
+    pad = laptop.start(Node(hid='"MSFT0010"', hrv=2, sub='"INTL1234"', sharing="ExclusiveAndWake"))
+    device, = ctl(laptop, "status")["devices"]
+    assert device.items() >= dict(
+        device=pad.name, driver="hidi2c", state="running", input="interrupt", wakeup="enabled",
+        vid_pid="1234:5678", name=f"{pad.acpi_name} 1234:5678", quirks=[], failure=None).items()
+    files = {path.rpartition("/")[2] for path in laptop.glob(f"{pad.sysfs}/hidi2c/*")}
+    assert device["counters"] == {name: pad.count(name) for name in files - {
+        "state", "input", "poll_reason", "quirks", "restart"}}
+
+    device, = ctl(laptop, "ids")["devices"]
+    assert device["hardware_ids"][0] == r"ACPI\Vid_MSFT&Pid_0010&Rev_0002"
+    assert "HID_DEVICE_UP:000D_U:0005" in str(device["collections"])
+
+    device, = ctl(laptop, "check")["devices"]
+    values = {check["name"]: check["value"] for check in device["checks"]}
+    assert values.items() >= {
+        "_HRV": "0x0002", "_SUB": "INTL1234", "_CRS bus": "400000 Hz", "_DSM function 0": "0x03",
+        "_DSM function 1": "0x0020", "wVendorID": "0x1234"}.items()
+
+
+@one_kernel
+def test_status_and_report_explain_refused_devices(laptop):
+    laptop.plug(Node(slot=0, hid='"HSIM0100"', register="Buffer () { 0 }"))
+    laptop.plug(Node(slot=1, hid='"HSIM0101"'), absent=1)
+    laptop.plug(Node(slot=2, hid='"HSIM0102"'), hid_descriptor=bytes(HidDescriptor(bcd_version=0)))
+    laptop.plug(Node(slot=3, hid='"HSIM0103"', crs=False))
+    laptop.plug(Node(slot=4, hid='"HSIM0104"'), no_sentinel=1)
+    assert {d["state"] for d in ctl(laptop, "status", 1)["devices"]} == {"unbound", "no-bus"}
+    laptop.load(params="quirks=HSIM0101:single-try,HSIM0102:single-try,HSIM0104:single-try")
+    laptop.sleep(6)
+
+    assert [d["failure"] and (d["failure"]["step"], d["failure"]["reason"])
+            for d in ctl(laptop, "status", 1)["devices"]] == [
+        (1, "_DSM gives no register"), (2, "no acknowledge"), (2, "the descriptor is malformed"),
+        None, (4, "no answer to RESET")]
+    assert re.search(r"FAIL +bcdVersion +0x0000", laptop.run("hidi2cctl check HSIM0102").output)
+    assert "step 4 (RESET) failed" in laptop.sh("hidi2cctl report")
+
+
+def test_try_and_revert(laptop):
+    pad = laptop.start(driver="stock")
+    assert ctl(laptop, "status")["devices"][0]["driver"] == "i2c_hid_acpi"
+    ctl(laptop, "check", 5)
+    ctl(laptop, "restart", 5)
+
+    pad.model.set(min_sleep_ms=59)
+    job = ask(laptop)
+    laptop.sleep(18)
+    ctl(laptop, "revert", 7)
+    laptop.write("/tmp/keys", "\nY\n")
+    assert job.wait().status == 0
+    laptop.sleep(25)
+    assert_works(laptop, pad, "hidi2c")
+
+    laptop.unload("stock")
+    assert ctl(laptop, "revert")["driver"] == "i2c_hid_acpi"
+    assert_works(laptop, pad, "stock")
+    assert ctl(laptop, "try --yes")["driver"] == "hidi2c"
+    assert_works(laptop, pad, "hidi2c")
+
+
+@one_kernel
+def test_try_gives_the_device_back_unless_confirmed(laptop):
+    pad = laptop.start(driver="stock")
+    job = ask(laptop)
+    laptop.sleep(19)
+    assert pad.driver() == "hidi2c"
+    assert job.wait(timeout=2).status == 8
+    assert_works(laptop, pad, "stock")
+
+    assert laptop.run("echo n | hidi2cctl try").status == 8
+    assert laptop.run("hidi2cctl try <&-").status == 8
+    assert_works(laptop, pad, "stock")
+
+
+@one_kernel
+@pytest.mark.parametrize("name", ["KILL", "HUP", "STOP"])
+def test_try_gives_the_device_back_without_its_terminal(laptop, name):
+    pad = laptop.start(driver="stock")
+    job = ask(laptop)
+    laptop.sh(f"kill -{name} -{job.pid}")
+    laptop.sleep(21)
+    assert_works(laptop, pad, "stock")
+
+
+@one_kernel
+def test_try_survives_the_end_of_the_session_in_mid_move(laptop):
+    pad = laptop.start(driver="stock")
+    laptop.load()
+    job = laptop.spawn(ASKING)
+    laptop.wait_for(lambda: pad.driver() is None)
+    watchdog = laptop.read(f"/proc/{job.pid}/task/{job.pid}/children")
+    job.kill()
+    laptop.sh(f"kill -TERM {watchdog}")
+    laptop.sleep(2)
+    assert_works(laptop, pad, "stock")
+
+
+@one_kernel
+def test_try_gives_back_a_device_that_hidi2c_cannot_start(laptop):
+    pad = laptop.start(driver="stock")
+    # The wrong register: hidi2c tries for 10 s, and then lets go by itself.
+    wrong = HidDescriptor.fitting(MOUSE, report_descriptor_register=0x77)
+    laptop.allow_violations = True
+    laptop.put_firmware("hidi2c/HSIM5678.hid-descriptor", bytes(wrong))
+    answer = ctl(laptop, "try --yes", 1)
+    assert answer["driver"] == "i2c_hid_acpi" and answer["failure"]["step"] == 5
+    assert_works(laptop, pad, "stock")
+
+
+@one_kernel
+def test_try_gives_back_a_device_that_no_hid_driver_takes(laptop):
+    pad = laptop.start(driver="stock")
+    laptop.put_firmware("hidi2c/HSIM5678.report-descriptor", b"\xb4" + MOUSE)
+    ctl(laptop, "try --yes", 1)
+    assert_works(laptop, pad, "stock")
+
+
+@one_kernel
+def test_revert_gives_back_a_device_that_stock_cannot_drive(laptop):
+    pad = laptop.start(Node(interrupt=None))
+    assert ctl(laptop, "revert", 1)["driver"] == "hidi2c"
+    assert_works(laptop, pad, "hidi2c")
+
+
+@one_kernel
+def test_try_moves_nothing_if_the_module_does_not_load(laptop):
+    pad = laptop.start(driver="stock")
+    hid = pad.hid_sysfs()
+    laptop.sh(f"mkdir /etc/modprobe.d; echo options hidi2c quirks=wrong >{CONF}")
+    assert "cannot load hidi2c" in ctl(laptop, "try --yes", 5)["error"]
+    assert pad.hid_sysfs() == hid
+
+
+@one_kernel
+def test_restart(laptop):
+    pad = laptop.start()
+    ctl(laptop, "restart")
+    assert pad.count("resets") == 2
+
+    # The driver holds it back for a while after a write through hidraw.
+    pad.hidraw().set("feature", bytes([3, 3]))
+    ctl(laptop, "restart")
+    assert pad.count("resets") == 3
+
+    pad.model.set(absent=1)
+    assert ctl(laptop, "restart", 1)["failure"]["reason"] == "no acknowledge"
+
+
+@one_kernel
+def test_a_saved_quirk_applies_now_and_at_the_next_load(laptop):
+    pad = laptop.start()
+    assert ctl(laptop, "quirk HSIM5678 overlap")["quirks"] == ["overlap"]
+    ctl(laptop, "quirk 1234:5678 poll --save")
+    assert pad.read("input") == "polling" and laptop.read(LIVE) == "HSIM5678:poll"
+
+    laptop.unload()
+    ctl(laptop, "quirk HSIM5678 slow-start", 5)
+    ctl(laptop, "quirk HSIM5678 slow-start --save")
+    ctl(laptop, "try --yes")
+    assert pad.read("quirks") == "poll+slow-start"
+    ctl(laptop, "quirk HSIM5678 --remove")
+    assert laptop.read(LIVE) == "" and not laptop.exists(CONF)
+
+
+@one_kernel
+def test_the_tool_and_the_driver_agree_on_quirk_rules(laptop):
+    pad = laptop.start()
+    names = re.findall(r"[\w-]+", laptop.sh("hidi2cctl --help").partition("Quirks:")[2])
+    assert names == ctl(laptop, f"quirk HSIM5678 {'+'.join(names)}")["quirks"]
+    pad.write("quirks", "+".join(f"no-{name}" for name in names))
+
+    laptop.sh("mkdir /etc/modprobe.d")
+    for rules in ("0x4F3:*:NO-Poll,,", "1:2:poll + overlap", "A_CDEFG:poll", "ABCDEF:poll",
+                  "A" * 15 + ":poll", "A" * 16 + ":poll", "*:1:poll", "1:2:3:poll", "1::poll",
+                  "1:10000:poll", "1:2:", "1:2:po ll", "1:2:no-no-poll", "ABC-1234:poll"):
+        try:
+            laptop.write(LIVE, rules)
+            code = 0
+        except OSError:
+            code = 6
+        laptop.write(CONF, f'options hidi2c quirks="{rules}"\n')
+        ctl(laptop, "quirk HSIM5678 no-poll --save", code)
+
+
+@one_kernel
+def test_the_tool_and_the_driver_agree_on_overrides(laptop):
+    pad = laptop.start()
+    sound = HidDescriptor.parse(bytes.fromhex(pad.fact("hid_descriptor")))
+    full = MOUSE + b"\x14" * (4096 - len(MOUSE))
+    samples = [("report", data) for data in (
+        MOUSE, full, full + b"\x14", MOUSE[:-1], MOUSE + b"\xc0", MOUSE + b"\x05", MOUSE[:4],
+        MOUSE + b"\xfe\0\0")] + [("hid", data) for data in (
+            bytes(sound), bytes(sound) + b"\0", b"\x1e\0\0\2" + bytes(sound)[4:])]
+    for kind, data in samples:
+        name = f"hidi2c/HSIM5678.{kind}-descriptor"
+        laptop.write("/tmp/file", data)
+        accepted = laptop.run("hidi2cctl override HSIM5678 /tmp/file").status == 0
+        if not accepted:
+            laptop.put_firmware(name, data)
+        pad.unbind()
+        pad.bind()
+        assert ("using" if accepted else "ignoring") in laptop.dmesg(name)[-1], data.hex()
+        if accepted and kind == "report":
+            assert laptop.read_bytes(f"{pad.hid_sysfs()}/report_descriptor") == data
+        ctl(laptop, "override HSIM5678 --remove")
+
+
+@one_kernel
+def test_anyone_may_look_and_only_root_may_change(laptop):
+    laptop.start()
+    laptop.write("/etc/passwd", "user:x:1000:1000::/:/bin/sh\n")
+    laptop.write("/tmp/file", MOUSE)
+    for command, code in (("status", 0), ("check", 0), ("report", 0), ("revert", 4), ("restart", 4),
+                          ("quirk HSIM5678 poll", 4), ("override HSIM5678 /tmp/file", 4)):
+        result = laptop.run(f"su user -c 'hidi2cctl {command}'")
+        assert result.status == code, result.output
+    laptop.sh("rm /etc/passwd")
+
+
+@one_kernel
+def test_sysfs_is_as_documented(laptop):
+    pad = laptop.start()
+    pages = "".join(path.read_text() for path in (ROOT / "Documentation/ABI").rglob("sysfs-*"))
+    described = {path.replace("<device>", pad.name)
+                 for path in re.findall(r"^What:\s+(\S+)", pages, re.M)}
+    listing = laptop.sh(f"stat -c '%n %u %a' {pad.sysfs}/hidi2c/* /sys/kernel/hidi2c/{pad.name}/* "
+                        "/sys/module/hidi2c/parameters/*")
+    files = {path: (int(user), int(mode, 8))
+             for path, user, mode in map(str.split, listing.splitlines())}
+    assert set(files) == described
+    for path, (user, mode) in files.items():
+        assert user == 0 and not mode & 0o022, path
+        assert not mode & 0o400 or "\n" not in laptop.read(path), path
