@@ -85,7 +85,7 @@ bool anything_pressed(void)
 }
 
 /* Moves a finger and lifts it. Return: how many of its @reports arrived as touches. */
-unsigned int stroke(unsigned int reports)
+unsigned int swipe(unsigned int reports)
 {
 	unsigned int before = heard.touches;
 
@@ -97,5 +97,5 @@ unsigned int stroke(unsigned int reports)
 /* Each touch arrives once, in touchpad mode, and nothing stays pressed. */
 bool touchpad_works(void)
 {
-	return stroke(STROKE_REPORTS) == STROKE_REPORTS && !anything_pressed();
+	return swipe(STROKE_REPORTS) == STROKE_REPORTS && !anything_pressed();
 }

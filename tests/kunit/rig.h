@@ -46,8 +46,8 @@
 	kunit_test_suite(cases##_suite)
 
 /* A test that runs once for each row of @table, whose rows have a name. */
-#define TABLE(table)		KUNIT_ARRAY_PARAM_DESC(table, table, name)
-#define TABLE_CASE(test, table)	KUNIT_CASE_PARAM(test, table##_gen_params)
+#define TABLE(table)		KUNIT_ARRAY_PARAM_DESC(table##_rows, table, name)
+#define TABLE_CASE(test, table)	KUNIT_CASE_PARAM(test, table##_rows_gen_params)
 #define ROW(table)		((typeof(&(table)[0]))test->param_value)
 
 #define EXPECT_WIRE(text)	KUNIT_EXPECT_STREQ(test, wire(), text)
@@ -108,7 +108,7 @@ extern struct heard heard;
 int listener_register(void);
 void listener_unregister(void);
 bool anything_pressed(void);
-unsigned int stroke(unsigned int reports);
+unsigned int swipe(unsigned int reports);
 bool touchpad_works(void);
 
 /* customer.c */

@@ -55,10 +55,10 @@ static void on_kmalloc(void *unused, unsigned long site, const void *address, si
 
 	guard(irqsave)();
 	block = hlist_entry_safe(spare.first, struct block, entry);
+	if (WARN_ON_ONCE(!block && blocks_used == MAX_BLOCKS))
+		return;
 	if (block)
 		hlist_del(&block->entry);
-	else if (WARN_ON_ONCE(blocks_used == MAX_BLOCKS))
-		return;
 	else
 		block = &blocks[blocks_used++];
 

@@ -17,15 +17,16 @@
 #define SLEEP		"W 22 00 01 08\n"
 #define RESET		"W 22 00 00 01\n"
 #define SENTINEL	"R 11: 00 00 5a 5a 5a 5a 5a 5a 5a 5a 5a\n"
-#define START_UP	DESCRIPTOR DESCRIPTOR POWER_ON RESET SENTINEL POWER_ON \
-			REPORT_DESCRIPTOR REPORT_DESCRIPTOR
+
+static const char *start_up = DESCRIPTOR DESCRIPTOR POWER_ON RESET SENTINEL POWER_ON
+			      REPORT_DESCRIPTOR REPORT_DESCRIPTOR;
 
 static void start_up_is_these_transfers_and_no_others(struct kunit *test)
 {
 	be_numbered();
 	plug();
 	msleep(10000);
-	EXPECT_WIRE(START_UP);
+	EXPECT_WIRE(start_up);
 	KUNIT_EXPECT_EQ(test, spied.lines, 0);
 }
 
@@ -47,7 +48,7 @@ static void unbinding_sends_sleep_and_binding_starts_anew(struct kunit *test)
 	device_release_driver(&rig.client->dev);
 	EXPECT_WIRE(SLEEP);
 	KUNIT_ASSERT_EQ(test, device_attach(&rig.client->dev), 1);
-	EXPECT_WIRE(START_UP);
+	EXPECT_WIRE(start_up);
 }
 
 static const struct {
@@ -105,7 +106,7 @@ TABLE(gets);
 
 static void get_report_is_a_write_and_a_read(struct kunit *test)
 {
-	typeof(&gets[0]) row = ROW(gets);
+	typeof(ROW(gets)) row = ROW(gets);
 	u8 buf[] = { 0xee, 0xee, 0xee, 0xee };
 	int size;
 

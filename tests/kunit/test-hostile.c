@@ -5,8 +5,6 @@
  * out. KASAN and the rig see to the first four.
  */
 
-#include <linux/slab.h>
-
 #include "rig.h"
 
 #define POISON		0xee
@@ -156,9 +154,10 @@ static size_t any_length(void)
 	return 1 + random_below(1 << random_below(15));
 }
 
+/* Of just that size, so that KASAN sees a write past its end. */
 static u8 *poisoned(struct kunit *test, size_t size)
 {
-	u8 *buf = kmalloc(size, GFP_KERNEL);
+	u8 *buf = kunit_kmalloc(test, size, GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(test, buf);
 	return memset(buf, POISON, size);
@@ -172,9 +171,9 @@ static void any_bytes_as_get_report_reply(struct kunit *test)
 	start();
 	model("log 0; junk_replies 1");
 	for (int i = 0; i < 1000; i++) {
-		size_t size = any_length();
-		u8 *buf __free(kfree) = poisoned(test, size);
 		u8 id = random_below(2) ? random_below(256) : 0;
+		size_t size = any_length();
+		u8 *buf = poisoned(test, size);
 		int got = hid_hw_raw_request(hid_device(), id, buf, size, HID_FEATURE_REPORT,
 					     HID_REQ_GET_REPORT);
 		size_t filled = max(got, 0);
@@ -199,7 +198,7 @@ static void get_of_any_length_returns_only_what_the_device_sent(struct kunit *te
 	hid_hw_power(hid_device(), PM_HINT_FULLON);
 	for (int i = 0; i < 500; i++) {
 		size_t size = any_length(), stored = 1 + random_below(sizeof(value));
-		u8 *buf __free(kfree) = poisoned(test, size);
+		u8 *buf = poisoned(test, size);
 		size_t expected = min(size, stored);
 
 		random_fill(value + 1, stored - 1);
@@ -221,7 +220,7 @@ static void write_of_any_length_arrives_whole_or_is_refused(struct kunit *test)
 	for (int i = 0; i < 500; i++) {
 		u32 transfers = rig.sim.count.transfers;
 		size_t size = any_length();
-		u8 *buf __free(kfree) = poisoned(test, size);
+		u8 *buf = poisoned(test, size);
 		struct sim_report *arrived;
 		int sent;
 

@@ -17,13 +17,14 @@ static void expect_no_growth(struct kunit *test, void (*round)(struct kunit *tes
 	model("log 0");
 	start();
 	round(test);
-	EXPECT_WORKS();
+	msleep(SETTLE_MS);
 	before = spied;
 
 	for (int i = 0; i < ROUNDS; i++)
 		round(test);
-	EXPECT_WORKS();
+	msleep(SETTLE_MS);
 	rcu_barrier();
+	EXPECT_STATE("running");
 	KUNIT_EXPECT_EQ(test, spied.live, before.live);
 	KUNIT_EXPECT_LT(test, spied.live_anywhere, before.live_anywhere + NOISE);
 	KUNIT_EXPECT_EQ(test, spied.lines, 0);
@@ -37,6 +38,8 @@ static void rebind(struct kunit *test)
 
 static void five_hundred_rebinds_leak_nothing(struct kunit *test)
 {
+	/* No input devices, which take most of the time. */
+	be_numbered();
 	expect_no_growth(test, rebind);
 	KUNIT_EXPECT_EQ(test, rig.sim.count.resets, ROUNDS + 2);
 }
@@ -52,6 +55,7 @@ static void five_hundred_suspends_leak_nothing(struct kunit *test)
 {
 	expect_no_growth(test, sleep_and_wake);
 	KUNIT_EXPECT_EQ(test, rig.sim.count.sleeps, ROUNDS + 1);
+	EXPECT_WORKS();
 }
 
 static struct kunit_case leaks[] = {

@@ -205,7 +205,7 @@ static void at_each_offset(struct kunit *test, void (*cut_in)(struct kunit *test
 	model("sleep_forgets 1");
 	for (int i = 0; i < ARRAY_SIZE(offsets_us); i++) {
 		ROW(moments)->begin();
-		usleep_range(offsets_us[i], offsets_us[i]);
+		usleep_range(offsets_us[i], offsets_us[i] + 1);
 		cut_in(test);
 		unplug();
 	}

@@ -74,7 +74,7 @@ TABLE(lookups);
 
 static void table_and_parameter_give(struct kunit *test)
 {
-	typeof(&lookups[0]) row = ROW(lookups);
+	typeof(ROW(lookups)) row = ROW(lookups);
 
 	KUNIT_ASSERT_EQ(test, set_parameter(row->rules), 0);
 	KUNIT_EXPECT_STREQ(test, row->quirks,

@@ -1,23 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * One touchpad, one binding, and a simulated hour of faults, strokes and
- * suspends in random order. At the end of each minute the faults are lifted,
- * and it must work. KUnit limits a case's time, so each minute is a case.
+ * suspends in random order. In each minute the faults are lifted once, and then
+ * it must work, and fall silent when idle. KUnit limits a case's time, so each
+ * minute is a case. Try other hours with the module parameter "seed".
  */
 
+#include <linux/irq.h>
 #include <linux/module.h>
 
 #include "rig.h"
 
 #define MINUTES		60
+#define CALM_MS		40000	/* at the end of each minute */
 #define HEAL_MS		3000
 #define MAX_LINES	60	/* in the whole hour */
 
 static unsigned int seed = 1;
 module_param(seed, uint, 0444);
-MODULE_PARM_DESC(seed, "Chooses the soak's events");
+MODULE_PARM_DESC(seed, "Chooses the soak's events; if even, the interrupt is an edge");
 
-/* Each holds until the next of these takes its place, or SOUND does. */
+/* They pile up until SOUND lifts them. A flood lasts until RESET, as it does in life. */
 static const char * const faults[] = {
 	"self_reset",
 	"forget",
@@ -29,6 +32,7 @@ static const char * const faults[] = {
 	"line 3; empty_read 1",
 	"line 3; empty_read 3",
 	"line 1; empty_read 2",
+	"miss_edges 1",
 	"slow_release 1",
 	"fail_every 7",
 	"fail_count 5",
@@ -52,7 +56,8 @@ static const char * const faults[] = {
 #define SOUND \
 	"dozes 0; line 0; empty_read 0; slow_release 0; fail_every 0; fail_count 0; " \
 	"bus_error 121; bus_down 0; refuse_writes 0; refuse_on_ms 0; sleep_forgets 0; " \
-	"deaf_ms 0; no_sentinel 0; chatter 0; reset_us 10000; damage_count 0; stray_every 0"
+	"deaf_ms 0; no_sentinel 0; chatter 0; reset_us 10000; damage_count 0; stray_every 0; " \
+	"miss_edges 0"
 
 static unsigned int nodes;
 static ktime_t began;
@@ -78,7 +83,7 @@ static void one_event(struct kunit *test)
 		store("restart", "1");
 	} else {
 		kunit_info(test, "stroke\n");
-		model("stroke %u", random_below(40));
+		model("stroke %u", random_below(25));
 	}
 	fsleep(random_below(1000 << random_below(13)));
 }
@@ -87,27 +92,33 @@ static void touchpad_works_again_after_the_faults_of(struct kunit *test)
 {
 	long minute = (long)test->param_value;
 	ktime_t end = ktime_add_ms(began, minute * 60 * MSEC_PER_SEC);
+	u32 transfers;
 
 	if (minute == 1) {
 		rig_init(test);
 		random_seed(seed);
-		model("log 0");
+		model("log 0; pulse %d", !(seed % 2));
+		if (!(seed % 2))
+			irq_set_irq_type(rig.info.irq, IRQ_TYPE_EDGE_FALLING);
 		start();
 		nodes = heard.nodes;
 		began = ktime_get();
 		end = ktime_add_ms(began, 60 * MSEC_PER_SEC);
 	}
 
-	while (ktime_ms_delta(end, ktime_get()) > 2 * HEAL_MS)
+	while (ktime_ms_delta(end, ktime_get()) > CALM_MS)
 		one_event(test);
 
 	/* Some faults only show in use. */
 	model(SOUND);
 	msleep(HEAL_MS);
-	stroke(40);
-	msleep(max(ktime_ms_delta(end, ktime_get()), HEAL_MS));
-
+	swipe(20);
+	msleep(HEAL_MS);
 	EXPECT_WORKS();
+
+	transfers = rig.sim.count.transfers;
+	msleep(max(ktime_ms_delta(end, ktime_get()), 0));
+	KUNIT_EXPECT_EQ(test, rig.sim.count.transfers, transfers);
 	EXPECT_STATE("running");
 	KUNIT_EXPECT_STREQ(test, attribute("poll_reason"), "none");
 	KUNIT_EXPECT_EQ(test, heard.nodes, nodes);

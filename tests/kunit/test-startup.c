@@ -32,7 +32,7 @@ TABLE(failures);
 
 static void single_try_names_the_step_and_leaves_nothing(struct kunit *test)
 {
-	typeof(&failures[0]) row = ROW(failures);
+	typeof(ROW(failures)) row = ROW(failures);
 	int error;
 
 	set_parameter("TEST0001:single-try");
@@ -97,7 +97,7 @@ static void report_descriptor_outside_the_size_limits_is_refused_in_probe(struct
 
 static void malformed_hid_descriptor_is_kept_for_diagnosis(struct kunit *test)
 {
-	static const char text[] = "1e000002340021002400" "0b002500050022002300" "34127856020100000000";
+	static const char text[] = "1e0000023400210024000b00250005002200230034127856020100000000";
 
 	model("hid_descriptor %s", text);
 	plug();

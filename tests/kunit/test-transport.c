@@ -50,7 +50,7 @@ TABLE(misuses);
 
 static void misuse_is_refused_with_no_transfer(struct kunit *test)
 {
-	typeof(&misuses[0]) row = ROW(misuses);
+	typeof(ROW(misuses)) row = ROW(misuses);
 	u8 buf[] = { 0x01, 0x02 };
 
 	be_numbered();
@@ -74,7 +74,7 @@ static void output_without_an_output_register_is_enosys(struct kunit *test)
 	be_numbered();
 	model("max_output 0");
 	start();
-	KUNIT_EXPECT_EQ(test, hid_hw_output_report(hid_device(), buf, sizeof(buf)), -ENOSYS);
+	KUNIT_EXPECT_EQ(test, hid_hw_output_report(hid_device(), buf, sizeof(buf)), -38);
 	EXPECT_WIRE("");
 }
 
