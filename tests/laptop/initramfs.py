@@ -9,8 +9,8 @@ import stat
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from . import kernels, modules
-from .host import BUILD, CACHE, ROOT, SetupError, digest, run, stale
+from . import kernels, modules, packages
+from .host import BUILD, CACHE, ROOT, digest, run, stale
 
 AGENT = ROOT / "tests/agent"
 KERNEL_MODULES = """i2c-hid-acpi hid-multitouch hid-generic evdev hid-rmi hid-elan wacom
@@ -19,7 +19,7 @@ PROGRAMS = ["/bin/kmod", "/bin/udevadm", "/usr/bin/libinput", "/usr/bin/stdbuf",
             "/usr/libexec/coreutils/libstdbuf.so", "/usr/libexec/libinput/libinput-debug-events",
             "/usr/libexec/libinput/libinput-list-devices"]
 UDEV_RULES = ["50-udev-default", "60-input-id", "80-drivers"]
-LINKS = {"lib/systemd/systemd-udevd": "/bin/udevadm", "bin/sh": "/bin/busybox",
+LINKS = {"lib/systemd/systemd-udevd": "/bin/udevadm",
          **{f"sbin/{name}": "/bin/kmod" for name in ("modprobe", "insmod", "rmmod", "modinfo")}}
 
 # A file to copy, or the target of a symbolic link.
@@ -59,9 +59,12 @@ def pack(archive: Path, entries: Entries) -> Path:
 
 
 def busybox() -> dict[str, Path | str]:
-    if not (path := shutil.which("busybox")):
-        raise SetupError("A static busybox is missing.")
-    return {"bin/busybox": Path(path), "bin/sh": "/bin/busybox"}
+    """Unpacked, since installing it would replace the busybox in the host's initramfs."""
+    tree = CACHE / "busybox"
+    with stale(tree) as needed:
+        if needed:
+            packages.unpack(tree, None, "busybox-static")
+    return {"bin/busybox": tree / "bin/busybox", "bin/sh": "/bin/busybox"}
 
 
 def host_programs() -> dict[str, Path | str]:

@@ -40,7 +40,7 @@ def sparse(module: str) -> None:
     output = run(*modules.make_command(kernels.get(SPARSE[module]), module), "C=2")
     # The kernel's own headers are not ours to mend.
     if findings := [line for line in output.splitlines() if not line.startswith(
-            str(kernels.source())) and re.search("warning:|error:", line, re.IGNORECASE)]:
+            str(kernels.source())) and modules.WARNING.search(line)]:
         raise SetupError("\n".join(findings).replace(f"{BUILD}/{SPARSE[module]}/{module}/", ""))
 
 
@@ -48,7 +48,7 @@ def findings_of(check: Callable[[str], object], argument: str) -> str:
     try:
         check(argument)
     except SetupError as error:
-        return str(error).removeprefix(str(error).partition(" failed:\n")[0] + " failed:\n")
+        return str(error).partition(" failed:\n")[2] or str(error)
     return ""
 
 

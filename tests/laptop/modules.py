@@ -2,6 +2,7 @@
 """Build the project's modules for a guest kernel, from a copy of the sources."""
 
 import functools
+import re
 from pathlib import Path
 
 from . import kernels
@@ -13,6 +14,8 @@ FOLDERS = {
     "hidsim": ["tests/sim"],
     "hidi2c-kunit": ["tests/kunit", ".", "tests/sim"],
 }
+# Debian may update its compiler between two kernel uploads, which does no harm.
+WARNING = re.compile("warning: (?!the compiler differs)|error:", re.IGNORECASE)
 
 
 def sources(top: Path, folders: list[str]) -> list[Path]:
@@ -54,6 +57,6 @@ def build(kernel_name: str, module: str) -> Path:
         if needed:
             copy_sources(folders, copy)
             output = run(*command, progress=f"Building {module}.ko for the {kernel.name} kernel")
-            if "warning:" in output.lower():
+            if WARNING.search(output):
                 raise SetupError(f"{module}.ko builds with warnings:\n{output}")
     return product

@@ -15,7 +15,7 @@ from .host import SetupError, run, say
 DEMO = {
     "gcc": "gcc", "libc6-dev": "/usr/include/stdio.h", "binutils": "objcopy",
     "libelf-dev": "/usr/include/libelf.h", "qemu-system-x86": "qemu-system-x86_64",
-    "acpica-tools": "iasl", "busybox-static": "busybox", "kmod": "depmod", "udev": "udevadm",
+    "acpica-tools": "iasl", "kmod": "depmod", "udev": "udevadm",
     "libinput-tools": "libinput", "xz-utils": "xz", "zstd": "zstd",
 }
 KERNEL_BUILD = {"flex": "flex", "bison": "bison", "bc": "bc", "perl": "perl"}
