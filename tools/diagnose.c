@@ -21,7 +21,7 @@ static const char * const step_names[STEPS] = {
 	[STEP_REPORT_DESC]	= "read the report descriptor",
 };
 
-#define POWER_OFF	"Shut down, unplug the charger and hold the power button for 40 seconds:\n" \
+#define POWER_OFF	"Shut down, unplug the charger, hold the power button for 40 seconds:\n" \
 			"a reboot does not cut the device's power.\n"
 #define SLOW_START	"Give it more time with \"hidi2cctl quirk @ slow-start --save\".\n"
 
