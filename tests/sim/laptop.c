@@ -57,6 +57,7 @@ static int probe_host(struct device *dev)
 		return -ENODEV;
 
 	sim_adapter_init(adapter, &models[number]);
+	dev_set_drvdata(dev, &models[number]);
 	adapter->dev.parent = dev;
 	ACPI_COMPANION_SET(&adapter->dev, ACPI_COMPANION(dev));
 	return i2c_add_adapter(adapter) ?: devm_add_action_or_reset(dev, remove_adapter, adapter);
@@ -71,12 +72,27 @@ static int probe(struct platform_device *pdev)
 	return sim_gpio_add(&gpio, dev) ?: devm_add_action_or_reset(dev, remove_gpio, &gpio);
 }
 
+/* A host shuts down after its clients. */
+static void print_log(struct platform_device *pdev)
+{
+	struct sim_device *sim = platform_get_drvdata(pdev);
+	char *rest;
+
+	if (!sim || !sim->set.log_at_shutdown)
+		return;
+	guard(spinlock_irqsave)(&sim->lock);
+	sim->text[sim->text_size] = '\0';
+	for (rest = sim->text; rest;)
+		pr_warn("hidsim %u: %s\n", sim->pin, strsep(&rest, "\n"));
+}
+
 static const struct acpi_device_id ids[] = { { "HSIM0001" }, { "HSIM0002" }, { } };
 MODULE_DEVICE_TABLE(acpi, ids);
 
 static struct platform_driver driver = {
 	.driver = { .name = "hidsim", .acpi_match_table = ids },
 	.probe = probe,
+	.shutdown = print_log,
 };
 
 static acpi_status aml_access(u32 function, acpi_physical_address address, u32 bits, u64 *value,

@@ -51,6 +51,7 @@ enum { SIM_ID_MOUSE = 1, SIM_ID_TOUCH, SIM_ID_MODE, SIM_ID_SWITCHES, SIM_ID_CAPS
 #define SIM_SWITCHES(X) \
 	X(log) X(address) X(descriptor_register) X(bus_khz) X(reset_us) X(active_high) \
 	X(isa_irq) \
+	X(log_at_shutdown)	/* to the console, which outlives the laptop */ \
 	X(report_us)		/* between a stroke's reports */ \
 	X(queue_depth)		/* a full queue loses its oldest report */ \
 	X(line) X(empty_read)	/* enum sim_line, enum sim_empty */ \
