@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * One touchpad, one binding, and a simulated hour of faults, strokes and
- * suspends in random order. In each minute the faults are lifted once, and then
- * it must work, and fall silent when idle. KUnit limits a case's time, so each
- * minute is a case. Try other hours with the module parameter "seed".
+ * suspends in random order. After each episode the faults are lifted, and it
+ * must work again. KUnit limits a case's time, so each minute is a case. The
+ * module parameter "seed" gives other hours.
  */
 
 #include <linux/irq.h>
@@ -12,7 +12,8 @@
 #include "rig.h"
 
 #define MINUTES		60
-#define CALM_MS		40000	/* at the end of each minute */
+#define MAX_EVENTS	16	/* in an episode */
+#define IDLE_MS		15000	/* no episode begins so near the end of a minute */
 #define HEAL_MS		3000
 #define MAX_LINES	60	/* in the whole hour */
 
@@ -67,12 +68,9 @@ static void one_event(struct kunit *test)
 	const char *fault = faults[random_below(ARRAY_SIZE(faults))];
 	unsigned int choice = random_below(16);
 
-	if (choice < 5) {
+	if (choice < 8) {
 		kunit_info(test, "%s\n", fault);
 		model("%s", fault);
-	} else if (choice < 8) {
-		kunit_info(test, "sound\n");
-		model(SOUND);
 	} else if (choice < 10) {
 		kunit_info(test, "suspend\n");
 		KUNIT_ASSERT_EQ(test, suspend(), 0);
@@ -85,42 +83,56 @@ static void one_event(struct kunit *test)
 		kunit_info(test, "stroke\n");
 		model("stroke %u", random_below(25));
 	}
-	fsleep(random_below(1000 << random_below(13)));
+	fsleep(random_below(USEC_PER_MSEC << random_below(13)));
+}
+
+static void one_episode(struct kunit *test)
+{
+	for (int left = 1 + random_below(MAX_EVENTS); left; left--)
+		one_event(test);
+
+	kunit_info(test, "sound\n");
+	model(SOUND);
+	msleep(HEAL_MS);
+	/* Some faults only show in use. */
+	swipe(10);
+	msleep(HEAL_MS);
+
+	EXPECT_WORKS();
+	EXPECT_STATE("running");
+	KUNIT_EXPECT_STREQ(test, attribute("poll_reason"), "none");
+}
+
+static void begin(struct kunit *test)
+{
+	KUNIT_ASSERT_EQ(test, rig_init(test), 0);
+	random_seed(seed);
+	model("log 0");
+	if (!(seed % 2)) {
+		model("pulse 1");
+		irq_set_irq_type(rig.info.irq, IRQ_TYPE_EDGE_FALLING);
+	}
+	start();
+	nodes = heard.nodes;
+	began = ktime_get();
 }
 
 static void touchpad_works_again_after_the_faults_of(struct kunit *test)
 {
 	long minute = (long)test->param_value;
-	ktime_t end = ktime_add_ms(began, minute * 60 * MSEC_PER_SEC);
 	u32 transfers;
+	ktime_t end;
 
-	if (minute == 1) {
-		rig_init(test);
-		random_seed(seed);
-		model("log 0; pulse %d", !(seed % 2));
-		if (!(seed % 2))
-			irq_set_irq_type(rig.info.irq, IRQ_TYPE_EDGE_FALLING);
-		start();
-		nodes = heard.nodes;
-		began = ktime_get();
-		end = ktime_add_ms(began, 60 * MSEC_PER_SEC);
-	}
+	if (minute == 1)
+		begin(test);
 
-	while (ktime_ms_delta(end, ktime_get()) > CALM_MS)
-		one_event(test);
-
-	/* Some faults only show in use. */
-	model(SOUND);
-	msleep(HEAL_MS);
-	swipe(20);
-	msleep(HEAL_MS);
-	EXPECT_WORKS();
+	end = ktime_add_ms(began, minute * 60 * MSEC_PER_SEC);
+	while (ktime_ms_delta(end, ktime_get()) > IDLE_MS)
+		one_episode(test);
 
 	transfers = rig.sim.count.transfers;
 	msleep(max(ktime_ms_delta(end, ktime_get()), 0));
 	KUNIT_EXPECT_EQ(test, rig.sim.count.transfers, transfers);
-	EXPECT_STATE("running");
-	KUNIT_EXPECT_STREQ(test, attribute("poll_reason"), "none");
 	KUNIT_EXPECT_EQ(test, heard.nodes, nodes);
 	KUNIT_EXPECT_EQ(test, xchg(&rig.sim.count.violations, 0), 0);
 
