@@ -3,6 +3,10 @@
 # Tells the user what stands between an installed hidi2c and their devices.
 # Part of dist/setup and of the Debian maintainer scripts.
 
+installed_module() {
+	modinfo -k "$(uname -r)" "$@" hidi2c 2>/dev/null
+}
+
 # Secure Boot alone does not say: some distributions load any module under it.
 signatures_required() {
 	grep -qs Y /sys/module/module/parameters/sig_enforce ||
@@ -30,7 +34,7 @@ enrolled() {
 advise_on_signature() {
 	signatures_required || return 0
 	certificate=$(dkms_certificate)
-	if [ -z "$certificate" ] || [ -z "$(modinfo -F signer hidi2c 2>/dev/null)" ]; then
+	if [ -z "$certificate" ] || [ -z "$(installed_module -F signer)" ]; then
 		cat <<-EOF
 
 		hidi2c: this kernel loads only signed modules, and DKMS did not sign hidi2c.
@@ -69,7 +73,7 @@ advise_on_workarounds() {
 }
 
 advise() {
-	if modinfo hidi2c >/dev/null 2>&1; then
+	if installed_module >/dev/null; then
 		advise_on_signature
 		advise_on_built_in_stock
 	elif [ -d "/lib/modules/$(uname -r)" ]; then

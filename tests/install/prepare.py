@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Fetch and build what the install tests need, in the user's sight."""
+
+import os
+import sys
+
+from laptop import kernels, modules, packages
+from laptop.host import SetupError
+
+from . import root, uefi
+
+PACKAGES = packages.TEST | {"debootstrap": "debootstrap", "git": "git"}
+
+
+def prepare() -> None:
+    if os.geteuid():
+        raise SetupError("debootstrap and chroot need root: sudo make test-install\n"
+                         "hidi2c is not installed on this machine, only in a folder.")
+    packages.require(PACKAGES)
+    for kernel in kernels.DEBIAN:
+        modules.build(kernel, "hidsim")
+    root.get()
+    uefi.loaders()
+
+
+if __name__ == "__main__":
+    try:
+        prepare()
+    except SetupError as error:
+        sys.exit(str(error))
