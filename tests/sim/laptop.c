@@ -163,6 +163,7 @@ static void wait_for_hotplug(void)
 static ssize_t table_write(struct file *file, const char __user *user, size_t size, loff_t *pos)
 {
 	struct acpi_table_header *table;
+	acpi_status status;
 
 	if (size < sizeof(*table) || size > MAX_WRITE || table_count == MAX_TABLES)
 		return -EINVAL;
@@ -176,7 +177,12 @@ static ssize_t table_write(struct file *file, const char __user *user, size_t si
 		return -EINVAL;
 	}
 	kmemleak_not_leak(table);
-	if (ACPI_FAILURE(acpi_load_table(table, &tables[table_count])))
+
+	/* Or the scan may begin before the names in the table's packages are resolved. */
+	acpi_scan_lock_acquire();
+	status = acpi_load_table(table, &tables[table_count]);
+	acpi_scan_lock_release();
+	if (ACPI_FAILURE(status))
 		return -EINVAL;
 	table_count++;
 	wait_for_hotplug();
