@@ -125,9 +125,9 @@ def module_tree(kernel: kernels.Kernel) -> dict[str, Path]:
 
 @functools.cache
 def for_qemu(kernel_name: str) -> Path:
-    entries = {**host_programs(), **module_tree(kernels.get(kernel_name)),
-               "init": AGENT / "init.sh",
-               **{f"bin/{name}": own_program(name) for name in ("agent", "hidraw-load")}}
+    entries: dict[str, Path | str] = {
+        **host_programs(), **module_tree(kernels.get(kernel_name)), "init": AGENT / "init.sh",
+        **{f"bin/{name}": own_program(name) for name in ("agent", "hidraw-load")}}
     for tool in (ROOT / "build/hidi2cctl", BUILD / "hidi2cctl"):
         if tool.is_file():
             entries["bin/hidi2cctl"] = tool

@@ -12,6 +12,8 @@ from . import kernels, modules, packages
 from .host import BUILD, ROOT, SetupError, run
 
 SPARSE = {"hidi2c": "checked", "hidsim": "checked", "hidi2c-kunit": "uml"}
+# Debian's sparse lacks __has_include; these kernels have each header that compat.h asks about.
+SPARSE_ARGS = ("C=2", "CF='-D__has_include(header)=1'")
 
 
 def project_files() -> list[str]:
@@ -37,7 +39,7 @@ def checkpatch(name: str) -> None:
 
 def sparse(module: str) -> None:
     modules.build(SPARSE[module], module)
-    output = run(*modules.make_command(kernels.get(SPARSE[module]), module), "C=2")
+    output = run(*modules.make_command(kernels.get(SPARSE[module]), module), *SPARSE_ARGS)
     # The kernel's own headers are not ours to mend.
     if findings := [line for line in output.splitlines() if not line.startswith(
             str(kernels.source())) and modules.WARNING.search(line)]:
