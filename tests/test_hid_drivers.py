@@ -37,11 +37,10 @@ def sensor(hub):
 
 
 def sensor_settings(hub):
-    """As the device has them."""
-    hidraw = hub.hidraw()
-    settings = hidraw.get("feature", 1, 5)
-    hidraw.close()
-    return settings
+    """As the device has them. A hub has no hidraw node on 6.1, so have its driver ask."""
+    hub.model.clear_log()
+    hub.guest.read(f"{sensor(hub)}/in_accel_sampling_frequency")
+    return bytes.fromhex(hub.model.log()[-1].text.removeprefix("R 7: 07 00"))
 
 
 def start_stream(laptop, hub):

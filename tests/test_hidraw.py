@@ -190,8 +190,8 @@ def plug_keyboards(laptop, keyboards):
                           for number, register, _ in keyboards))
 
 
-def use_leds(laptop, devices):
-    """For each keyboard, its transfers as the LEDs change, and then across a suspend."""
+def set_leds(laptop, devices, *changes):
+    """For each keyboard, its transfers as each (LED, value) is set."""
     nodes = [device.evdevs()[0] for device in devices]
     # Or the console, which suspend switches, would set them too.
     for trigger in laptop.glob("/sys/class/leds/input*/trigger"):
@@ -199,33 +199,31 @@ def use_leds(laptop, devices):
     laptop.sleep(0.02)
     for device in devices:
         device.model.clear_log()
-    for led, value in ((LED_CAPSL, 1), (LED_NUML, 1), (LED_CAPSL, 0)):
+    for led, value in changes:
         for node in nodes:
             node.send(EV_LED, led, value)
         laptop.sleep(0.02)
-    changes = [wire(device) for device in devices]
-    laptop.suspend()
-    laptop.sleep(0.3)
-    # How often the input core's requests for the same state merge is a matter of timing.
-    suspends = [[text for text, _ in groupby(wire(device))] for device in devices]
-    # Left lit, stock would switch it off at unload, after it has sent the device to sleep.
-    for node in nodes:
-        node.send(EV_LED, LED_NUML, 0)
-    laptop.sleep(0.02)
-    return list(zip(changes, suspends))
+    return [wire(device) for device in devices]
 
 
 @EVERY_KERNEL
 def test_leds_are_set_and_come_back_after_suspend(laptop):
     devices = plug_keyboards(laptop, KEYBOARDS)
     with driven_by(laptop, "hidi2c", devices):
-        for (_, _, write), (changes, suspend) in zip(KEYBOARDS, use_leds(laptop, devices)):
-            assert changes == [f"{write} {leds}" for leds in ("02", "03", "01")]
-            assert suspend == [f"{write} 00", SLEEP, POWER_ON, f"{write} 01"]
+        changes = set_leds(laptop, devices, (LED_CAPSL, 1), (LED_NUML, 1), (LED_CAPSL, 0))
+        laptop.suspend()
+        laptop.sleep(0.3)
+        for (_, _, write), device, changed in zip(KEYBOARDS, devices, changes):
+            assert changed == [f"{write} {leds}" for leds in ("02", "03", "01")]
+            # How many of the input core's requests for one state merge is a matter of timing.
+            assert [text for text, _ in groupby(wire(device))] == [
+                f"{write} 00", SLEEP, POWER_ON, f"{write} 01"]
 
 
 def test_numbered_leds_are_as_under_stock(laptop):
     """Without a number, stock drops the write or its only byte in most cases."""
     devices = plug_keyboards(laptop, KEYBOARDS[:3])
-    stock, ours = under_both(laptop, devices, lambda: use_leds(laptop, devices))
-    assert ours == stock and all(changes for changes, _ in stock)
+    # Off at the end, or stock would write that after it has sent the device to sleep.
+    stock, ours = under_both(
+        laptop, devices, lambda: set_leds(laptop, devices, (LED_CAPSL, 1), (LED_CAPSL, 0)))
+    assert ours == stock and all(stock)

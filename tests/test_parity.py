@@ -3,8 +3,6 @@
 
 import re
 
-import pytest
-
 from laptop import HidDescriptor, Node, parts, recording
 from laptop.acpi import SLOTS
 from laptop.descriptors import report_sizes

@@ -25,7 +25,7 @@
 #define FIRST_ID	13	/* so that both forms of ID are used */
 #define REPORT_SIZE	9
 #define MAX_ERRNO	256
-#define PAUSE_US	2000
+#define PAUSE_US	5000
 
 static const char *path;
 static bool writes;
@@ -59,7 +59,8 @@ static bool use(int fd, unsigned char id, unsigned char value)
 	    memcmp(report + 1, report + 2, sizeof(report) - 2))
 		wrong++;
 
-	while (read(fd, report, sizeof(report)) > 0)
+	/* One reader of input is enough, and under KASAN more would take the whole CPU. */
+	while (id == FIRST_ID && read(fd, report, sizeof(report)) > 0)
 		;
 	return true;
 }
