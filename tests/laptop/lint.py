@@ -13,7 +13,8 @@ from .host import BUILD, ROOT, SetupError, run
 
 SPARSE = {"hidi2c": "checked", "hidsim": "checked", "hidi2c-kunit": "uml"}
 # Debian's sparse lacks __has_include; these kernels have each header that compat.h asks about.
-SPARSE_ARGS = ("C=2", "CF='-D__has_include(header)=1'")
+# Nor does it see guard() unlock, so balancing locks is left to lockdep.
+SPARSE_ARGS = ("C=2", "CF='-D__has_include(header)=1' -Wno-context")
 
 
 def project_files() -> list[str]:
