@@ -6,6 +6,7 @@
 
 #include <linux/dmi.h>
 #include <linux/firmware.h>
+#include <linux/namei.h>
 
 #include "i2c-hid.h"
 
@@ -78,9 +79,31 @@ static const struct firmware *load(struct hidi2c *ih, const char *kind,
 	return NULL;
 }
 
+static bool exists(const char *name)
+{
+	struct path path;
+
+	if (kern_path(name, LOOKUP_FOLLOW, &path))
+		return false;
+	path_put(&path);
+	return true;
+}
+
+/*
+ * Debian's loader logs up to three lines for each file that it misses, and few
+ * machines have any. A system without /lib/firmware has told it another path.
+ */
+static bool worth_asking(void)
+{
+	return exists("/lib/firmware/" KBUILD_MODNAME) ||
+	       exists("/lib/firmware/updates/" KBUILD_MODNAME) || !exists("/lib/firmware");
+}
+
 void hidi2c_overrides_load(struct hidi2c *ih)
 {
 	ih->overrides_loaded = true;
+	if (!worth_asking())
+		return;
 	ih->desc_file = load(ih, "hid-descriptor", hidi2c_descriptor_valid);
 	ih->report_desc_file = load(ih, "report-descriptor", hidi2c_report_desc_valid);
 	if (ih->desc_file)
