@@ -54,7 +54,8 @@ static bool suspect(const struct hidi2c_input *in)
 /* Whether an interrupt, if one comes, means that the device has something to say. */
 bool hidi2c_input_trusted(const struct hidi2c *ih)
 {
-	return hidi2c_input_source(ih) < HIDI2C_SOURCE_STUCK && !suspect(&ih->input);
+	return ih->input.irq && hidi2c_input_source(ih) < HIDI2C_SOURCE_STUCK &&
+	       !suspect(&ih->input);
 }
 
 static bool level_known(const struct hidi2c_input *in)
@@ -338,6 +339,7 @@ static void request_line(struct hidi2c *ih)
 		if (in->line)
 			gpiod_put(in->line);
 		in->line = NULL;
+		WRITE_ONCE(in->source, HIDI2C_SOURCE_NO_IRQ);
 		return;
 	}
 
@@ -389,6 +391,7 @@ void hidi2c_input_refresh(struct hidi2c *ih)
 int hidi2c_input_reset(struct hidi2c *ih)
 {
 	struct hidi2c_input *in = &ih->input;
+	int err;
 
 	guard(mutex)(&in->lock);
 	WRITE_ONCE(in->resetting, true);
@@ -397,7 +400,13 @@ int hidi2c_input_reset(struct hidi2c *ih)
 	in->equal = 0;
 	in->previous_length = 0;
 	hidi2c_count(ih, HIDI2C_COUNT_RESETS);
-	return hidi2c_command(ih, HIDI2C_CMD_RESET);
+	err = hidi2c_command(ih, HIDI2C_CMD_RESET);
+
+	/* A flood goes on interrupting while RESET is on the wire, and that is no sentinel. */
+	if (in->barren > 1 &&
+	    ktime_ms_delta(in->reset_at, in->last_irq) < quiet_ms(HIDI2C_FRAME_ZERO))
+		in->reset_at = ktime_get();
+	return err;
 }
 
 /* Lets reports through again. With @doubt_line, polls unless an interrupt has come. */
@@ -419,7 +428,7 @@ void hidi2c_input_init(struct hidi2c *ih)
 	mutex_init(&in->lock);
 	INIT_DELAYED_WORK(&in->poll, hidi2c_poll);
 	INIT_DEFERRABLE_WORK(&in->watch, hidi2c_watch);
-	in->source = HIDI2C_SOURCE_NO_IRQ;
+	in->source = ih->client->irq > 0 ? HIDI2C_SOURCE_IRQ : HIDI2C_SOURCE_NO_IRQ;
 }
 
 /* Input is off. */
