@@ -40,7 +40,7 @@ int hidi2c_dsm_register(struct device *dev)
 	return hidi2c_dsm_decode(answer);
 }
 
-/* For diagnosis alone: nothing depends on firmware getting this right. */
+/* Firmware may get this wrong: no register other than 0 is ever doubted for it. */
 int hidi2c_dsm_functions(struct device *dev)
 {
 	union acpi_object *answer __free(kfree) = evaluate(dev, DSM_FUNCTIONS);

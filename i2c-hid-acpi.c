@@ -24,7 +24,6 @@ MODULE_DEVICE_TABLE(acpi, hidi2c_ids);
 static const char * const foreign_ids[] = {
 	"CHPN0001",	/* Chipone ICN8505: a protocol of its own */
 	"IDEA5002",	/* heavy interrupt load and spurious wake-ups */
-	"PRP0001",	/* described by device-tree properties, which we do not read */
 };
 
 static void read_subsystem_id(struct acpi_device *adev, struct hidi2c_facts *facts)
@@ -49,6 +48,12 @@ static int read_firmware(struct device *dev, struct acpi_device *adev, struct hi
 	if (facts->descriptor_register < 0)
 		return facts->descriptor_register;
 	facts->dsm_functions = hidi2c_dsm_functions(dev);
+
+	/* ACPI makes a 0 of a _DSM that returns nothing. Then it lists no functions either. */
+	if (!facts->descriptor_register && facts->dsm_functions < 0) {
+		facts->descriptor_register = -ENODATA;
+		return -ENODATA;
+	}
 	return 0;
 }
 
