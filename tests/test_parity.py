@@ -19,7 +19,6 @@ def read_all(folder):
 
 def batches(laptop, named):
     """As many of the named things at a time as there are buses, on a laptop with no nodes."""
-    laptop.modprobe("hid-alps", "hid-rmi", "hid-sensor-hub", "wacom")
     names = list(named)
     for first in range(0, len(names), SLOTS):
         yield {name: named[name] for name in names[first:first + SLOTS]}
@@ -98,6 +97,7 @@ def input_reads(laptop, devices):
 
 def assert_enumerate_alike(laptop, shapes):
     """Shapes by name: the HID descriptor's register, that descriptor, the report descriptor."""
+    laptop.modprobe("hid-alps", "hid-rmi", "hid-sensor-hub", "wacom")
     for batch in batches(laptop, shapes):
         nodes = []
         for slot, (register, descriptor, reports) in enumerate(batch.values()):
@@ -166,6 +166,8 @@ def test_the_same_reports_are_wake_events(laptop):
         return int(laptop.read(counter)) - before
 
     def observe():
+        for device in devices:
+            laptop.write(f"{device.sysfs}/power/wakeup", "enabled")
         seen = {"closed": events(pad, "stroke 5")}
         for device in devices:
             device.hidraw()
