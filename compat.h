@@ -8,21 +8,15 @@
 
 #include <linux/i2c.h>
 
-#if __has_include(<linux/unaligned.h>)
+#if __has_include("linux/unaligned.h")
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
 #endif
 
-/* An I2C probe used to take the matching ID too. These adapt one that does not. */
-#define HIDI2C_DEFINE_PROBE(fn)								\
-	static int fn##_with_id(struct i2c_client *client, const struct i2c_device_id *id) \
-	{										\
-		return fn(client);							\
-	}
-
-#define HIDI2C_PROBE(fn)								\
-	__builtin_choose_expr(__same_type(((struct i2c_driver *)NULL)->probe, &(fn)),	\
-			      fn, fn##_with_id)
+/* Of two probe functions, the one that fits: I2C probes used to take the matching ID. */
+#define hidi2c_pick_probe(plain, with_id)						\
+	__builtin_choose_expr(__same_type(((struct i2c_driver *)NULL)->probe,		\
+					  int (*)(struct i2c_client *)), plain, with_id)
 
 #endif

@@ -72,13 +72,14 @@ int hidi2c_gate_pass(struct hidi2c *ih, bool write, bool raw, bool may_be_early)
 			until = min(deadline, ih->gate_deadline);
 			if (now >= until)
 				return -ETIMEDOUT;
-		} else if (!write || now >= ih->settled_at) {
-			break;
-		} else if (may_be_early && gate == HIDI2C_GATE_AJAR) {
-			ih->wrote_early = true;
-			break;
 		} else {
 			until = ih->settled_at;
+			if (!write || now >= until)
+				break;
+			if (may_be_early && gate == HIDI2C_GATE_AJAR) {
+				ih->wrote_early = true;
+				break;
+			}
 		}
 
 		mutex_unlock(&ih->lock);

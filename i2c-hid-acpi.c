@@ -87,7 +87,11 @@ static int hidi2c_acpi_probe(struct i2c_client *client)
 	acpi_device_fix_up_power(adev);
 	return hidi2c_probe(client, node, &facts);
 }
-HIDI2C_DEFINE_PROBE(hidi2c_acpi_probe);
+
+static int hidi2c_acpi_probe_id(struct i2c_client *client, const struct i2c_device_id *id)
+{
+	return hidi2c_acpi_probe(client);
+}
 
 static void hidi2c_acpi_shutdown(struct i2c_client *client)
 {
@@ -122,7 +126,7 @@ static struct i2c_driver hidi2c_driver = {
 		.pm			= pm_sleep_ptr(&hidi2c_pm),
 		.probe_type		= PROBE_PREFER_ASYNCHRONOUS,
 	},
-	.probe		= HIDI2C_PROBE(hidi2c_acpi_probe),
+	.probe		= hidi2c_pick_probe(hidi2c_acpi_probe, hidi2c_acpi_probe_id),
 	.remove		= hidi2c_remove,
 	.shutdown	= hidi2c_acpi_shutdown,
 };

@@ -255,12 +255,6 @@ static inline ktime_t hidi2c_time_to(ktime_t time)
 	return max_t(ktime_t, ktime_sub(time, ktime_get()), 0);
 }
 
-/* An hrtimer takes a negative timeout to mean for ever. */
-static inline ktime_t hidi2c_time_until(ktime_t time)
-{
-	return max_t(ktime_t, ktime_sub(time, ktime_get()), 0);
-}
-
 /* How the owner sleeps. Return: 0, or -ECANCELED once it is to be parked. */
 static inline int hidi2c_sleep_until(struct hidi2c *ih, ktime_t time)
 {

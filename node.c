@@ -66,7 +66,7 @@ static ssize_t emit_text(char *buf, const char *text)
 		struct hidi2c_node *node = container_of(kobj, struct hidi2c_node, kobj); \
 											\
 		guard(mutex)(&nodes_lock);						\
-		return (emit);								\
+		return emit;								\
 	}										\
 	static struct kobj_attribute name##_attr = __ATTR_RO(name)
 

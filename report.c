@@ -25,9 +25,9 @@ static const enum hidi2c_counter frame_counter[] = {
 /* Makes room for frames of @max_frame bytes. The room never shrinks. */
 int hidi2c_report_resize(struct hidi2c *ih, size_t max_frame)
 {
-	struct hidi2c_input *in = &ih->input;
-	u8 *frame __free(kfree) = kzalloc(max_frame, GFP_KERNEL);
 	u8 *previous __free(kfree) = kzalloc(max_frame, GFP_KERNEL);
+	u8 *frame __free(kfree) = kzalloc(max_frame, GFP_KERNEL);
+	struct hidi2c_input *in = &ih->input;
 
 	if (!frame || !previous)
 		return -ENOMEM;

@@ -91,7 +91,7 @@ static ssize_t counter_show(struct device *dev, struct device_attribute *attr, c
 }
 
 #define COUNTER(name, counter) \
-	(&(struct counter_attribute){ __ATTR(name, 0444, counter_show, NULL), counter }.attr.attr)
+	(&((struct counter_attribute){ __ATTR(name, 0444, counter_show, NULL), counter }).attr.attr)
 #define RECOVERIES(name, cause) COUNTER(recoveries_##name, HIDI2C_COUNT_RECOVERIES + (cause))
 
 static struct attribute *device_attrs[] = {

@@ -166,7 +166,8 @@ static int pin_set_type(struct irq_data *data, unsigned int type)
 {
 	pin_of(data)->type = type;
 	pin_of(data)->latched = false;
-	irq_set_handler_locked(data, type & IRQ_TYPE_EDGE_BOTH ? handle_edge_irq : handle_level_irq);
+	irq_set_handler_locked(data,
+			       type & IRQ_TYPE_EDGE_BOTH ? handle_edge_irq : handle_level_irq);
 	return 0;
 }
 

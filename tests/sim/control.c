@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The model by name. A line of control is a switch of sim.h and a number, or:
+ * The model by name. A line of control is a name from switches.h and a number, or:
  *
  * defaults			make it a new, sound touchpad
  * hid_descriptor HEX		replace that
@@ -32,12 +32,22 @@ struct named {
 	size_t offset;
 };
 
-#define SWITCH(name)	{ #name, offsetof(struct sim_device, set.name) },
-#define COUNTER(name)	{ #name, offsetof(struct sim_device, count.name) },
-#define WORD(name, at)	{ name, offsetof(struct sim_device, desc) + (at) },
+static const struct named switches[] = {
+#define NAME(name) { #name, offsetof(struct sim_device, set.name) },
+#include "switches.h"
+#undef NAME
+	{}
+};
 
-static const struct named switches[] = { SIM_SWITCHES(SWITCH) {} };
-static const struct named counters[] = { SIM_COUNTERS(COUNTER) {} };
+static const struct named counters[] = {
+#define NAME(name) { #name, offsetof(struct sim_device, count.name) },
+#include "counters.h"
+#undef NAME
+	{}
+};
+
+#define WORD(name, at) { name, offsetof(struct sim_device, desc) + (at) },
+
 static const struct named words[] = {
 	WORD("vendor", SIM_VENDOR) WORD("product", SIM_PRODUCT)
 	WORD("max_input", SIM_MAX_INPUT) WORD("max_output", SIM_MAX_OUTPUT) {}
@@ -75,7 +85,7 @@ static void defaults(struct sim_device *sim)
 	sim_drive_line(sim);
 
 	empty(sim);
-	memset(&sim->volatile_state, 0, sizeof(sim->volatile_state));
+	memset_startat(sim, 0, set);
 	sim->text_size = 0;
 	sim->set.log = 1;
 	sim->set.address = 0x2c;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * How real devices, buses and firmware depart from the protocol. Each habit has
- * a switch in sim.h; with all of them off, nothing here does anything.
+ * a switch in switches.h; with all of them off, nothing here does anything.
  */
 
 #include "sim.h"
@@ -140,7 +140,7 @@ void sim_rmi_output(struct sim_device *sim, const u8 *data, size_t size)
 	for (left = sim_word(data + 4); left; left -= reply[1]) {
 		reply[1] = min_t(size_t, left, sizeof(reply) - 2);
 		for (int i = 0; i < reply[1]; i++, address++)
-			reply[2 + i] = address < sizeof(sim->registers) ? sim->registers[address] : 0;
+			reply[2 + i] = address <= U8_MAX ? sim->registers[address] : 0;
 		sim_queue(sim, reply, sizeof(reply));
 	}
 }

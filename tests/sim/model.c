@@ -44,7 +44,7 @@ static void log_message(struct sim_device *sim, const struct i2c_msg *msg)
 	sim->text[sim->text_size++] = '\n';
 }
 
-static int violation(struct sim_device *sim, const char *what)
+static int reject(struct sim_device *sim, const char *what)
 {
 	sim->count.violations++;
 	sim_log(sim, "violation: %s", what);
@@ -193,7 +193,7 @@ static int read_input(struct sim_device *sim, struct i2c_msg *in)
 		return 0;
 	}
 	if (in->len > max_t(u16, field(sim, SIM_MAX_INPUT), 2))
-		return violation(sim, "input read longer than wMaxInputLength");
+		return reject(sim, "input read longer than wMaxInputLength");
 
 	sim->count.input_reads++;
 	sim->count.longest_read = max_t(u32, sim->count.longest_read, in->len);
@@ -233,7 +233,7 @@ static int read_descriptor(struct sim_device *sim, struct i2c_msg *in, bool hid)
 	if (sim->set.no_descriptors)
 		return -EREMOTEIO;
 	if (in->len != (hid ? SIM_DESC_SIZE : field(sim, SIM_REPORT_DESC_LENGTH)))
-		return violation(sim, "descriptor read of another length");
+		return reject(sim, "descriptor read of another length");
 
 	memset(in->buf, 0, in->len);
 	memcpy(in->buf, hid ? sim->desc : sim->report_desc, min_t(size_t, in->len, size));
@@ -245,7 +245,8 @@ static int read_descriptor(struct sim_device *sim, struct i2c_msg *in, bool hid)
 
 	sim->count.report_descriptor_reads++;
 	sim->report_desc_read = true;
-	if ((sim->resetting && sim->set.blank_in_reset) || sim_within(sim->on_at, sim->set.blank_ms))
+	if ((sim->resetting && sim->set.blank_in_reset) ||
+	    sim_within(sim->on_at, sim->set.blank_ms))
 		memset(in->buf, 0, in->len);
 	return 0;
 }
@@ -281,11 +282,11 @@ static int get_report(struct sim_device *sim, int type, u8 id, struct i2c_msg *i
 static int write_report(struct sim_device *sim, int type, int id, const u8 *frame, size_t size)
 {
 	if (size < 2 || sim_word(frame) != size)
-		return violation(sim, "frame length differs from the bytes sent");
+		return reject(sim, "frame length differs from the bytes sent");
 	frame += 2;
 	size -= 2;
 	if (id > 0 && (!size || frame[0] != id))
-		return violation(sim, "frame lacks the command's report ID");
+		return reject(sim, "frame lacks the command's report ID");
 	if (id < 0)
 		id = sim->numbered && size ? frame[0] : 0;
 
@@ -312,18 +313,18 @@ static int report_command(struct sim_device *sim, struct i2c_msg *out, struct i2
 	bool get = out->buf[3] == OP_GET_REPORT;
 
 	if (type != SIM_FEATURE && type != (get ? SIM_INPUT : SIM_OUTPUT))
-		return violation(sim, "wrong report type");
+		return reject(sim, "wrong report type");
 	if (id == 0xf) {
 		if (at == end || *at < 0xf)
-			return violation(sim, "long report ID missing or under 15");
+			return reject(sim, "long report ID missing or under 15");
 		id = *at++;
 	}
 	if (end - at < 2 || sim_word(at) != field(sim, SIM_DATA_REG))
-		return violation(sim, "no data register");
+		return reject(sim, "no data register");
 	at += 2;
 
 	if (get != !!in || (get && at != end))
-		return violation(sim, "GET_REPORT needs one read, SET_REPORT none");
+		return reject(sim, "GET_REPORT needs one read, SET_REPORT none");
 	if (sim_within(sim->on_at, sim->set.busy_ms))
 		return -EREMOTEIO;
 	if (get)
@@ -380,26 +381,26 @@ static int reset(struct sim_device *sim)
 	return 0;
 }
 
-static int command(struct sim_device *sim, struct i2c_msg *out, struct i2c_msg *in)
+static int run_command(struct sim_device *sim, struct i2c_msg *out, struct i2c_msg *in)
 {
 	u8 argument, opcode;
 
 	if (out->len < 4)
-		return violation(sim, "command cut short");
+		return reject(sim, "command cut short");
 	argument = out->buf[2];
 	opcode = out->buf[3];
 
 	if (sim->asleep && opcode != OP_SET_POWER)
-		return violation(sim, "command other than SET_POWER while asleep");
+		return reject(sim, "command other than SET_POWER while asleep");
 	if (opcode == OP_GET_REPORT || opcode == OP_SET_REPORT)
 		return report_command(sim, out, in);
 	if (in || out->len != 4)
-		return violation(sim, "bytes after a plain command");
+		return reject(sim, "bytes after a plain command");
 	if (opcode == OP_RESET && !argument)
 		return reset(sim);
 	if (opcode == OP_SET_POWER && argument < 2)
 		return argument ? go_to_sleep(sim) : power_on(sim);
-	return violation(sim, "a command that no host sends");
+	return reject(sim, "a command that no host sends");
 }
 
 static int dispatch(struct sim_device *sim, struct i2c_msg *out, struct i2c_msg *in)
@@ -409,7 +410,7 @@ static int dispatch(struct sim_device *sim, struct i2c_msg *out, struct i2c_msg 
 	if (!out)
 		return read_input(sim, in);
 	if (out->len < 2)
-		return violation(sim, "write without a register");
+		return reject(sim, "write without a register");
 
 	reg = sim_word(out->buf);
 	if (in && out->len == 2 && reg == sim->set.descriptor_register)
@@ -417,11 +418,11 @@ static int dispatch(struct sim_device *sim, struct i2c_msg *out, struct i2c_msg 
 	if (in && out->len == 2 && reg == field(sim, SIM_REPORT_DESC_REG))
 		return read_descriptor(sim, in, false);
 	if (reg == field(sim, SIM_COMMAND_REG))
-		return command(sim, out, in);
+		return run_command(sim, out, in);
 	if (in || reg != field(sim, SIM_OUTPUT_REG) || !field(sim, SIM_MAX_OUTPUT))
-		return violation(sim, "no such register");
+		return reject(sim, "no such register");
 	if (sim->asleep)
-		return violation(sim, "output while asleep");
+		return reject(sim, "output while asleep");
 	sim->count.outputs++;
 	return write_report(sim, SIM_OUTPUT, -1, out->buf + 2, out->len - 2);
 }
@@ -433,7 +434,7 @@ int sim_transfer(struct sim_device *sim, struct i2c_msg *msgs, int count)
 	int err;
 
 	if (count != !!out + !!in || (!out && !in))
-		return violation(sim, "neither a write, a read, nor one of each");
+		return reject(sim, "neither a write, a read, nor one of each");
 
 	if (out)
 		log_message(sim, out);

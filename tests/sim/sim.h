@@ -47,55 +47,21 @@ enum { SIM_ID_MOUSE = 1, SIM_ID_TOUCH, SIM_ID_MODE, SIM_ID_SWITCHES, SIM_ID_CAPS
 #define SIM_STROKE_X		100
 #define SIM_TOUCHPAD_MODE	3
 
-/* All are 0 in a sound device, but for those that "defaults" sets. */
-#define SIM_SWITCHES(X) \
-	X(log) X(address) X(descriptor_register) X(bus_khz) X(reset_us) X(active_high) \
-	X(isa_irq) \
-	X(log_at_shutdown)	/* to the console, which outlives the laptop */ \
-	X(report_us)		/* between a stroke's reports */ \
-	X(queue_depth)		/* a full queue loses its oldest report */ \
-	X(line) X(empty_read)	/* enum sim_line, enum sim_empty */ \
-	X(pulse)		/* release the line between queued reports, for edges */ \
-	X(miss_edges)		/* the GPIO controller misses this many */ \
-	X(slow_release)		/* the line stays asserted for one read too many */ \
-	X(absent) \
-	X(bus_error)		/* the errno of failing transfers; ETIMEDOUT takes 1 s */ \
-	X(fail_after) X(fail_count)	/* let so many pass, then fail so many */ \
-	X(fail_every) \
-	X(refuse_writes)	/* fail this many SET_REPORTs */ \
-	X(dozes)		/* asleep, the first transfer only wakes the chip */ \
-	X(hid_damage) X(report_damage)	/* enum sim_damage, for that descriptor ... */ \
-	X(damage_after) X(damage_count)	/* ... so many reads from now, so many times */ \
-	X(no_descriptors)	/* reading them is not acknowledged */ \
-	X(no_sentinel) X(sentinel_length) \
-	X(chatter)		/* this many reports come before the sentinel */ \
-	X(blank_in_reset)	/* the report descriptor reads as zeros until then */ \
-	X(blank_ms)		/* ... or for so long after a power-on */ \
-	X(deaf_ms)		/* RESET and writes are ignored so long after power-on */ \
-	X(deaf_writes_only) \
-	X(busy_ms)		/* requests are not acknowledged so long after power-on */ \
-	X(refuse_on_ms)		/* after SLEEP, power-on fails for so long */ \
-	X(flood_us)		/* after resume, empty interrupts so far apart until RESET */ \
-	X(sleep_forgets)	/* SLEEP loses the feature settings */ \
-	X(sleep_interrupts)	/* SLEEP is answered with an empty report */ \
-	X(min_sleep_ms)		/* an earlier power-on kills it */ \
-	X(sleep_read_kills) X(on_after_reset_kills) X(reset_after_sleep_kills) \
-	X(needs_on_after_reset) X(needs_late_on) X(needs_output) /* or it sends no input */ \
-	X(boot_ms)		/* writes are ignored until so long after that late ON */ \
-	X(needs_ps0) X(needs_dsm)	/* or transfers fail; AML clears these */ \
-	X(bogus_length)		/* in place of every report's own */ \
-	X(stray_every) X(stray_length)	/* a frame of that length after every nth report */ \
-	X(rmi)			/* answer hid-rmi's reads from @registers */ \
-	X(junk_replies)		/* GET_REPORT is answered with random bytes */
+#define NAME(name) name,
 
-#define SIM_COUNTERS(X) \
-	X(violations) X(transfers) X(failed_transfers) X(resets) X(power_ons) X(sleeps) \
-	X(gets) X(sets) X(outputs) X(input_reads) X(unasked_reads) X(longest_read) \
-	X(descriptor_reads) X(report_descriptor_reads) X(mode_sets) X(ignored_writes) \
-	X(queued) X(delivered) X(lost) X(killed) X(wakeups) X(wake_armings) X(dsm_calls) \
-	X(line_requests)
+struct sim_switches {
+	u32
+#include "switches.h"
+	end;
+};
 
-#define SIM_U32(name) u32 name;
+struct sim_counters {
+	u32
+#include "counters.h"
+	end;
+};
+
+#undef NAME
 
 struct sim_report {
 	struct list_head entry;
@@ -112,27 +78,26 @@ struct sim_device {
 	struct hrtimer reset_timer, feed_timer, flood_timer;
 	char *text;		/* the log */
 	size_t text_size;
-
-	struct_group(volatile_state,
-		     struct { SIM_SWITCHES(SIM_U32) } set;
-		     struct { SIM_COUNTERS(SIM_U32) } count;
-		     u8 desc[SIM_DESC_SIZE];
-		     u8 report_desc[SIM_MAX_REPORT_DESC];
-		     size_t report_desc_size;
-		     bool numbered;
-		     int bits[SIM_FEATURE + 1][HID_MAX_IDS];
-		     u8 registers[256];
-		     struct rnd_state random;
-
-		     bool asleep, resetting, sentinel_due, dozing, dead, flooding, lingering;
-		     bool has_slept, on_since_reset, report_desc_read, late_on, had_output;
-		     ktime_t on_at, slept_at, wakes_at, bus_down_until, on_refused_until;
-		     ktime_t mode_set_at, stroke_at;
-		     unsigned int queue_length, stroke_left, stroke_position, since_stray;
-	);
 	struct list_head queue, script;
 	struct sim_report *last, *value[SIM_FEATURE + 1][HID_MAX_IDS];
 	ktime_t script_start;
+
+	/* From here on, "defaults" clears everything. */
+	struct sim_switches set;
+	struct sim_counters count;
+	u8 desc[SIM_DESC_SIZE];
+	u8 report_desc[SIM_MAX_REPORT_DESC];
+	size_t report_desc_size;
+	bool numbered;
+	int bits[SIM_FEATURE + 1][HID_MAX_IDS];
+	u8 registers[256];
+	struct rnd_state random;
+
+	bool asleep, resetting, sentinel_due, dozing, dead, flooding, lingering;
+	bool has_slept, on_since_reset, report_desc_read, late_on, had_output;
+	ktime_t on_at, slept_at, wakes_at, bus_down_until, on_refused_until;
+	ktime_t mode_set_at, stroke_at;
+	unsigned int queue_length, stroke_left, stroke_position, since_stray;
 };
 
 struct sim_pin {
@@ -156,7 +121,7 @@ static inline u16 sim_word(const u8 *bytes)
 
 static inline void sim_put_word(u8 *bytes, u16 word)
 {
-	bytes[0] = word;
+	bytes[0] = word & 0xff;
 	bytes[1] = word >> 8;
 }
 
