@@ -18,7 +18,6 @@ def test_the_touchpad_comes_back(laptop, fault):
     assert outcome.idle_rate < 150
     assert len(outcome.log) <= 3, outcome.log
     assert set(recoveries(pad)) == fault.causes
-    assert pad.hid_sysfs().split(":")[-1].startswith("5678.")
     assert (pad.state(), pad.fact("failed_step")) == ("running", "0")
     if not fault.causes:
         assert pad.model.status()["resets"] == 1

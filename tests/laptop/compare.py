@@ -5,24 +5,43 @@ import argparse
 import sys
 
 from .faults import FAULTS, Fault, Outcome, trial
+from .guest import GuestDied
 from .machine import Laptop
 
 DRIVERS = ("stock", "hidi2c")
 PATIENCE_SECONDS = 6
+HUNG_SECONDS = 30  # of the host's time, in one call
 FEW_LINES = 5
 
 
-def judge(laptop: Laptop, fault: Fault, driver: str) -> Outcome:
-    laptop.allow_violations = driver == "stock"
-    pad, outcome = trial(laptop, fault, driver, PATIENCE_SECONDS)
-    pad.model.set(line=0, flood_us=0)  # Stock cannot be unloaded in a storm.
-    laptop.reset()
-    return outcome
+class Judge:
+    """Runs trials on one laptop, and boots another if stock hangs it."""
+
+    def __init__(self, kernel: str) -> None:
+        self.kernel = kernel
+        self.boot()
+
+    def boot(self) -> None:
+        self.laptop = Laptop(self.kernel)
+        self.laptop.limit = HUNG_SECONDS
+        self.laptop.write("/proc/sys/kernel/printk", 1)  # A flood on the console would slow it.
+
+    def __call__(self, fault: Fault, driver: str) -> Outcome:
+        self.laptop.allow_violations = driver == "stock"
+        try:
+            pad, outcome = trial(self.laptop, fault, driver, PATIENCE_SECONDS)
+        except GuestDied:
+            self.laptop.close()
+            self.boot()
+            return Outcome(flaw="hangs")
+        pad.model.set(line=0, flood_us=0)  # Stock cannot be unloaded in a storm.
+        self.laptop.reset()
+        return outcome
 
 
 def verdict(outcome: Outcome) -> str:
     if outcome.seconds is None:
-        return "**fails**"
+        return f"**{outcome.flaw or 'fails'}**"
     words = ["works" if outcome.seconds < 0.25 else f"works after {outcome.seconds:.1f} s"]
     if outcome.flaw:
         words.append(outcome.flaw)
@@ -33,19 +52,19 @@ def verdict(outcome: Outcome) -> str:
     return ", ".join(words)
 
 
-def show(laptop: Laptop, fault: Fault) -> None:
+def show(judge: Judge, fault: Fault) -> None:
     print(f"Simulated fault {fault.name}. {fault.looks}")
     for driver in DRIVERS:
-        outcome = judge(laptop, fault, driver)
+        outcome = judge(fault, driver)
         print(f"\n{driver}: {verdict(outcome).strip('*')}")
         for line in outcome.log[:FEW_LINES]:
             print(f"    {line}")
 
 
-def print_table(laptop: Laptop, title: str, faults: list[Fault]) -> None:
+def print_table(judge: Judge, title: str, faults: list[Fault]) -> None:
     print(f"\n{title}\n\n| Fault | What its owner sees | Stock | hidi2c |\n|---|---|---|---|")
     for fault in faults:
-        cells = [verdict(judge(laptop, fault, driver)) for driver in DRIVERS]
+        cells = [verdict(judge(fault, driver)) for driver in DRIVERS]
         print(f"| `{fault.name}` | {fault.looks} | {' | '.join(cells)} |", flush=True)
 
 
@@ -58,15 +77,17 @@ def main() -> None:
     if args.show is not None and args.show not in by_name:
         sys.exit(f"No fault is named {args.show!r}. There are:\n  " + "\n  ".join(by_name))
 
-    with Laptop(args.kernel) as laptop:
-        laptop.write("/proc/sys/kernel/printk", 1)  # A flood on the console would slow the guest.
+    judge = Judge(args.kernel)
+    try:
         if args.show:
-            show(laptop, by_name[args.show])
+            show(judge, by_name[args.show])
             return
         print(f"Simulated hardware, Debian's {args.kernel} kernel. Times count from the fault's "
               "end, or from its start if it stays.")
-        print_table(laptop, "Faults from bug reports:", [f for f in FAULTS if f.looks])
-        print_table(laptop, "Variants that no report confirms:", [f for f in FAULTS if not f.looks])
+        print_table(judge, "Faults from bug reports:", [f for f in FAULTS if f.looks])
+        print_table(judge, "Variants that no report confirms:", [f for f in FAULTS if not f.looks])
+    finally:
+        judge.laptop.close()
 
 
 if __name__ == "__main__":

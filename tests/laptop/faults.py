@@ -164,6 +164,12 @@ def await_touches(laptop: Laptop, pad: Device, touchpad: Evdev | None,
     return None
 
 
+def intact(pad: Device) -> bool:
+    """Whether the bytes that the model damages have reached the HID core as they should be."""
+    hid = pad.hid_sysfs() or ""
+    return ":1234:5678." in hid and pad.guest.read_bytes(f"{hid}/report_descriptor")[3] == 2
+
+
 def trial(laptop: Laptop, fault: Fault, driver: str, patience: float) -> tuple[Device, Outcome]:
     """Let the fault happen, wait for touches, and then see whether all is well."""
     pad = laptop.plug(fault.node)
@@ -189,6 +195,8 @@ def trial(laptop: Laptop, fault: Fault, driver: str, patience: float) -> tuple[D
             outcome.flaw = "loses or repeats touches"
         elif touchpad.keys_held():
             outcome.flaw = "something stays pressed"
+        elif not intact(pad):
+            outcome.flaw = "keeps a wrong descriptor"
         laptop.sleep(0.5)
         before = pad.model.status()["transfers"]
         laptop.sleep(1)
