@@ -195,13 +195,15 @@ static int reprobe(struct hidi2c *ih)
 static int reset_resume(struct hidi2c *ih)
 {
 	struct hid_device *hid = ih->hid;
+	/* Before the gate opens: what is written from now on, no reset has taken. */
+	bool configured = READ_ONCE(ih->configured);
 	bool multitouch;
 	int err = 0;
 
 	hidi2c_gate_set(ih, HIDI2C_GATE_AJAR);
 	if (lock_hid(ih))
 		return -ECANCELED;
-	if (cannot_restore(ih)) {
+	if (configured && cannot_restore(ih)) {
 		device_unlock(&hid->dev);
 		return reprobe(ih);
 	}
