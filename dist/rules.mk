@@ -27,4 +27,4 @@ deb:
 
 test-install: python
 	@PYTHONPATH=tests $(PYTHON) -m install.prepare
-	@$(PYTHON) -m pytest -v tests/install/test_*.py $(PYTEST_ARGS)
+	@$(PYTHON) -m pytest -v -n $(WORKERS) --dist loadfile tests/install/test_*.py $(PYTEST_ARGS)

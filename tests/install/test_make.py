@@ -107,8 +107,7 @@ def test_try_and_revert_work_before_the_first_reboot(fresh, installed):
     initramfs = f"boot/initrd.img-{root.release('6.1')}"
     machine.put(fresh.folder / "upper" / initramfs, f"/{initramfs}")
     boot = machine.boot(script="""rmmod hidi2c
-        hidi2cctl try
-        hidi2cctl try PADA0001 --yes; hidi2cctl status; drivers
+        hidi2cctl try PADA0001 --yes; drivers
         hidi2cctl revert PADA0001""")
     assert "PADA0001 hidi2c\nPADB0001 i2c_hid_acpi\n" in boot.output
     assert boot.early == boot.drivers == STOCK
