@@ -171,8 +171,7 @@ def test_shutdown_sends_sleep_and_ends_in_d3cold(laptop):
             for slot, switches in enumerate([{}, {"vendor": 0x0488, "product": 0x1063}])]
     assert commands(pads[0]).index("_ON") < commands(pads[0]).index("_DSM")
     pads.append(laptop.plug(Node(slot=2, power_methods=True, power_resource=True), no_sentinel=1))
-    laptop.sleep(0.1)
-    assert pads[2].state() == "starting"
+    assert laptop.wait_for(pads[2].state) == "starting"
     for pad in pads:
         pad.model.do("clear_log", "log_at_shutdown 1")
     pads[0].model.stroke(1000)
@@ -185,7 +184,7 @@ def test_shutdown_sends_sleep_and_ends_in_d3cold(laptop):
         assert [COMMANDS.get(text, text) for text in last] == ["SLEEP", "_PS3", "_OFF"]
 
 
-@pytest.mark.kernels("6.12", "checked")
+@pytest.mark.kernels("6.12")
 def test_restore_from_hibernation_runs_dsm_before_any_transfer(laptop):
     """With test_resume, the kernel writes its image and restores it at once; 6.1 cannot."""
     laptop.reusable = False
