@@ -39,8 +39,8 @@ def release(kernel: str) -> str:
 def mirrors() -> list[tuple[str, str]]:
     """The host's own sources of Debian 12: (address, suite), the main one first."""
     lines = run("apt-get", "indextargets", "--format", "$(REPO_URI) $(CODENAME) $(ORIGIN)")
-    found = sorted(set(re.findall(rf"^(\S+) ({SUITE}\S*) Debian$", lines, re.M)),
-                   key=lambda source: source[1])
+    sources: list[tuple[str, str]] = re.findall(rf"^(\S+) ({SUITE}\S*) Debian$", lines, re.M)
+    found = sorted(set(sources), key=lambda source: source[1])
     if not found or found[0][1] != SUITE:
         raise SetupError("apt knows no mirror of Debian 12. Run apt-get update.")
     return found
