@@ -19,11 +19,14 @@ struct resources {
 	acpi_handle node;
 };
 
-/* On Bay Trail and Cherry Trail, requesting a GPIO rewrites its pad. */
+/*
+ * On Bay Trail and Cherry Trail, requesting a GPIO rewrites its pad. On Lynx
+ * Point, freeing it turns the input off for whichever driver comes next.
+ */
 static bool safe_controller(acpi_handle node, char *path)
 {
 	static const struct acpi_device_id unsafe[] = {
-		{ "INT33B2" }, { "INT33FC" }, { "INT33FF" }, { }
+		{ "INT33B2" }, { "INT33FC" }, { "INT33FF" }, { "INT33C7" }, { "INT3437" }, { }
 	};
 	struct acpi_device *controller;
 	acpi_handle handle;

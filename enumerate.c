@@ -30,9 +30,10 @@ static bool single_try(struct hidi2c *ih)
 	return hidi2c_quirk(ih, HIDI2C_QUIRK_SINGLE_TRY);
 }
 
+/* Never where one bad copy would replace a HID device that works. */
 static bool credulous(struct hidi2c *ih)
 {
-	return single_try(ih) || ih->doubts >= MAX_DOUBTS;
+	return single_try(ih) || (!ih->hid && ih->doubts >= MAX_DOUBTS);
 }
 
 /*
@@ -77,9 +78,9 @@ static int read_descriptor(struct hidi2c *ih)
 		err = read_agreed(ih, ih->facts.descriptor_register, (u8 *)&desc, sizeof(desc),
 				  false);
 
-	/* Debian's firmware loader logs each miss, so spare the parts that are not fitted. */
-	if (!ih->overrides_loaded && answers(ih, err))
-		hidi2c_overrides_load(ih);
+	/* The firmware loader may log each miss, so spare the parts that are not fitted. */
+	if (!ih->overrides_loaded && answers(ih, err) && hidi2c_overrides_load(ih))
+		return -ECANCELED;
 	if (ih->desc_override)
 		desc = *ih->desc_override;
 	else if (err)
@@ -207,7 +208,7 @@ static int fetch_report_desc(struct hidi2c *ih, bool have_copy)
 	size_t size = ih->report_desc_size;
 	int err = read_agreed(ih, le16_to_cpu(ih->desc.report_desc_register), buf, size, have_copy);
 
-	if (err || hidi2c_report_desc_valid(buf, size))
+	if (err || hidi2c_report_desc_valid(buf, size) || hidi2c_hid_has_report_desc(ih))
 		return err;
 	return credulous(ih) && memchr_inv(buf, buf[0], size) ? 0 : -EBADMSG;
 }
@@ -252,7 +253,7 @@ int hidi2c_run_steps(struct hidi2c *ih, enum hidi2c_rung rung)
 		ih->step = step;
 		err = READ_ONCE(ih->parked) ? -ECANCELED : steps[step].run(ih);
 		trace_hidi2c_step(ih->dev, step, err);
-		if (step == HIDI2C_STEP_REPORT_DESC && (err == -EILSEQ || err == -EBADMSG))
+		if (err == -EILSEQ || (err == -EBADMSG && step == HIDI2C_STEP_REPORT_DESC))
 			ih->doubts++;
 		if (err)
 			return err;

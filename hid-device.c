@@ -13,29 +13,14 @@
 
 #include "i2c-hid.h"
 
-#define RETRY_LOCK_MS	2
-
-static int wait_for_lock(struct hidi2c *ih)
-{
-	/* The holder may be waiting for hidraw, and hidraw for the gate. */
-	hidi2c_gate_set(ih, HIDI2C_GATE_OPEN);
-	return hidi2c_sleep_until(ih, hidi2c_in_ms(RETRY_LOCK_MS));
-}
-
 static int lock_hid(struct hidi2c *ih)
 {
-	while (!device_trylock(&ih->hid->dev))
-		if (wait_for_lock(ih))
+	while (!device_trylock(&ih->hid->dev)) {
+		/* The holder may be waiting for hidraw, and hidraw for the gate. */
+		hidi2c_gate_set(ih, HIDI2C_GATE_OPEN);
+		if (hidi2c_sleep_until(ih, hidi2c_in_ms(HIDI2C_RETRY_LOCK_MS)))
 			return -ECANCELED;
-	return 0;
-}
-
-/* The driver core wants no child added or removed during a system sleep. */
-static int lock_tree(struct hidi2c *ih)
-{
-	while (down_trylock(&ih->tree))
-		if (hidi2c_sleep_until(ih, hidi2c_in_ms(RETRY_LOCK_MS)))
-			return -ECANCELED;
+	}
 	return 0;
 }
 
@@ -102,14 +87,11 @@ void hidi2c_hid_destroy(struct hidi2c *ih)
 	put_device(&hid->dev);
 }
 
-static int replace(struct hidi2c *ih)
+static int add(struct hidi2c *ih)
 {
-	struct hid_device *hid;
+	struct hid_device *hid = allocate(ih);
 	int err;
 
-	hidi2c_hid_destroy(ih);
-
-	hid = allocate(ih);
 	if (IS_ERR(hid))
 		return PTR_ERR(hid);
 	set_hid(ih, hid);
@@ -121,15 +103,32 @@ static int replace(struct hidi2c *ih)
 	return err;
 }
 
+static int replace(struct hidi2c *ih)
+{
+	int err;
+
+	hidi2c_gate_set(ih, HIDI2C_GATE_SHUT);
+	if (hidi2c_stay_awake(ih))
+		return -ECANCELED;
+	hidi2c_hid_destroy(ih);
+	err = add(ih);
+	up(&ih->awake);
+	return err;
+}
+
+bool hidi2c_hid_has_report_desc(struct hidi2c *ih)
+{
+	return ih->hid && ih->hid->dev_rsize == ih->report_desc_size &&
+	       !memcmp(ih->hid->dev_rdesc, ih->report_desc, ih->report_desc_size);
+}
+
 static bool descriptors_changed(struct hidi2c *ih)
 {
 	struct hid_device *hid = ih->hid;
 
-	return !hid || hid->vendor != le16_to_cpu(ih->desc.vendor) ||
+	return !hidi2c_hid_has_report_desc(ih) || hid->vendor != le16_to_cpu(ih->desc.vendor) ||
 	       hid->product != le16_to_cpu(ih->desc.product) ||
-	       hid->initial_quirks != initial_quirks(ih) ||
-	       hid->dev_rsize != ih->report_desc_size ||
-	       memcmp(hid->dev_rdesc, ih->report_desc, ih->report_desc_size);
+	       hid->initial_quirks != initial_quirks(ih);
 }
 
 /* With the HID device locked and input paused. */
@@ -171,12 +170,15 @@ static bool is_sensor_hub(const struct hid_device *hid)
 	return hid->driver && !strcmp(hid->driver->name, "hid-sensor-hub");
 }
 
-static bool cannot_restore(struct hidi2c *ih)
+/* @configured: the HID driver had set features before the device was reset. */
+static bool needs_probe(struct hidi2c *ih, bool configured)
 {
 	const struct hid_driver *driver = ih->hid->driver;
 
-	return driver && ih->was_reset && READ_ONCE(ih->configured) &&
-	       (!driver->reset_resume || is_sensor_hub(ih->hid));
+	/* The fault may have been what failed its probe. */
+	if (!driver)
+		return ih->state == HIDI2C_RECOVERING;
+	return ih->was_reset && configured && (!driver->reset_resume || is_sensor_hub(ih->hid));
 }
 
 static int reprobe(struct hidi2c *ih)
@@ -184,10 +186,10 @@ static int reprobe(struct hidi2c *ih)
 	int err;
 
 	hidi2c_gate_set(ih, HIDI2C_GATE_OPEN);
-	if (lock_tree(ih))
+	if (hidi2c_stay_awake(ih))
 		return -ECANCELED;
 	err = device_reprobe(&ih->hid->dev);
-	up(&ih->tree);
+	up(&ih->awake);
 	/* During system resume, the driver core does it a little later. */
 	return err == -EPROBE_DEFER ? 0 : err;
 }
@@ -203,26 +205,25 @@ static int reset_resume(struct hidi2c *ih)
 	hidi2c_gate_set(ih, HIDI2C_GATE_AJAR);
 	if (lock_hid(ih))
 		return -ECANCELED;
-	if (configured && cannot_restore(ih)) {
+	if (needs_probe(ih, configured)) {
 		device_unlock(&hid->dev);
 		return reprobe(ih);
 	}
+	hidi2c_gate_set(ih, HIDI2C_GATE_AJAR);
 
-	/* hid-multitouch races with input here, and others wait for it. */
+	/* hid-multitouch races with input here; other drivers wait for some. */
 	multitouch = hidi2c_is_multitouch(hid);
-	if (multitouch) {
-		hidi2c_gate_set(ih, HIDI2C_GATE_AJAR);
-		mutex_lock(&ih->input.lock);
-		err = hid_driver_reset_resume(hid);
-	} else {
-		mutex_lock(&ih->input.lock);
+	scoped_guard(mutex, &ih->input.lock) {
+		/* A key that is down after sleep is the one that woke the system. */
+		if (ih->was_reset || ih->state != HIDI2C_WAKING)
+			release_keys(hid);
+		if (multitouch)
+			err = hid_driver_reset_resume(hid);
 	}
-	/* A key that is down after sleep is the one that woke the system. */
-	if (ih->was_reset || ih->state != HIDI2C_WAKING)
-		release_keys(hid);
-	mutex_unlock(&ih->input.lock);
 	if (!multitouch)
 		err = hid_driver_reset_resume(hid);
+	if (ih->was_reset)
+		hidi2c_prime_output(hid);
 	device_unlock(&hid->dev);
 
 	if (err < 0)
@@ -230,47 +231,28 @@ static int reset_resume(struct hidi2c *ih)
 	return 0;
 }
 
-static int prime_output(struct hidi2c *ih)
-{
-	struct hid_report *report;
-
-	if (lock_hid(ih))
-		return -ECANCELED;
-	list_for_each_entry(report, &ih->hid->report_enum[HID_OUTPUT_REPORT].report_list, list)
-		hid_hw_request(ih->hid, report, HID_REQ_SET_REPORT);
-	device_unlock(&ih->hid->dev);
-	return 0;
-}
-
 /* The device is up. Bring the HID side in line with it, in place if at all possible. */
 int hidi2c_hid_restore(struct hidi2c *ih)
 {
+	unsigned int bus_errors = hidi2c_counted(ih, HIDI2C_COUNT_BUS_ERRORS);
 	int err;
 
 	WRITE_ONCE(ih->caller, current);
-	if (ih->report_desc && descriptors_changed(ih)) {
-		hidi2c_gate_set(ih, HIDI2C_GATE_SHUT);
-		err = lock_tree(ih);
-		if (!err) {
-			err = replace(ih);
-			up(&ih->tree);
-		}
-	} else {
-		err = reset_resume(ih);
-	}
-	if (!err && ih->was_reset && hidi2c_quirk(ih, HIDI2C_QUIRK_PRIME_OUTPUT))
-		err = prime_output(ih);
+	err = ih->report_desc && descriptors_changed(ih) ? replace(ih) : reset_resume(ih);
 	WRITE_ONCE(ih->caller, NULL);
+
+	/* The driver core does not say that a HID driver's probe has failed. */
+	if (!err && !READ_ONCE(ih->hid->driver) &&
+	    bus_errors != hidi2c_counted(ih, HIDI2C_COUNT_BUS_ERRORS))
+		hidi2c_report_fault(ih, HIDI2C_CAUSE_LOST_WRITE);
 	return err;
 }
 
 /* Has hid-multitouch set its modes again, if the device may have ignored them. */
-int hidi2c_hid_confirm(struct hidi2c *ih)
+void hidi2c_hid_confirm(struct hidi2c *ih)
 {
-	if (!READ_ONCE(ih->wrote_early))
-		return 0;
-	if (hidi2c_sleep_until(ih, ih->settled_at) || lock_hid(ih))
-		return -ECANCELED;
+	if (!READ_ONCE(ih->wrote_early) || hidi2c_sleep_until(ih, ih->settled_at) || lock_hid(ih))
+		return;
 
 	scoped_guard(mutex, &ih->lock)
 		ih->wrote_early = false;
@@ -281,7 +263,6 @@ int hidi2c_hid_confirm(struct hidi2c *ih)
 		hid_driver_resume(ih->hid);
 	WRITE_ONCE(ih->caller, NULL);
 	device_unlock(&ih->hid->dev);
-	return 0;
 }
 
 /* With the gate open, so the lock's holder is not waiting for us. */

@@ -267,7 +267,7 @@ int hidi2c_probe(struct i2c_client *client, struct hidi2c_node *node,
 	ih->known_quirks = ih->quirks;
 	ih->ladder.rung = HIDI2C_RUNG_ENUMERATE;
 	mutex_init(&ih->lock);
-	sema_init(&ih->tree, 1);
+	sema_init(&ih->awake, 1);
 	atomic_set(&ih->probing, true);
 	init_completion(&ih->first_try);
 	init_waitqueue_head(&ih->wait);
@@ -317,7 +317,7 @@ int hidi2c_prepare(struct device *dev)
 {
 	struct hidi2c *ih = dev_get_drvdata(dev);
 
-	down(&ih->tree);
+	down(&ih->awake);
 	return 0;
 }
 
@@ -325,7 +325,7 @@ void hidi2c_complete(struct device *dev)
 {
 	struct hidi2c *ih = dev_get_drvdata(dev);
 
-	up(&ih->tree);
+	up(&ih->awake);
 }
 
 int hidi2c_suspend(struct device *dev)

@@ -6,7 +6,7 @@
  * or remove callback that has parked that work. The interrupt, the poll and
  * the HID core's requests only report to it, through hidi2c_report_fault().
  *
- * Lock order: tree, the HID device's lock, input.lock, lock. The owner only
+ * Lock order: awake, the HID device's lock, input.lock, lock. The owner only
  * ever tries the first two, so that it can always be parked.
  */
 #ifndef HIDI2C_H
@@ -31,6 +31,7 @@
 #define HIDI2C_SETTLE_MS	60
 /* Frames up to this size are carried whatever the report descriptor declares. */
 #define HIDI2C_MIN_FRAME	64
+#define HIDI2C_RETRY_LOCK_MS	2
 
 struct firmware;
 struct gpio_desc;
@@ -183,7 +184,7 @@ struct hidi2c {
 	atomic_t counters[HIDI2C_COUNTERS];
 	atomic_t probing;		/* probe can still refuse the device */
 	struct completion first_try;
-	struct semaphore tree;		/* held to add or remove children, and across sleep */
+	struct semaphore awake;		/* PM holds it from prepare to complete */
 	bool parked;
 	bool opened;
 	bool hidraw_open;
@@ -238,6 +239,11 @@ static inline void hidi2c_count(struct hidi2c *ih, enum hidi2c_counter counter)
 	atomic_inc(&ih->counters[counter]);
 }
 
+static inline unsigned int hidi2c_counted(struct hidi2c *ih, enum hidi2c_counter counter)
+{
+	return atomic_read(&ih->counters[counter]);
+}
+
 static inline void hidi2c_report_fault(struct hidi2c *ih, enum hidi2c_cause cause)
 {
 	if (!test_and_set_bit(cause, &ih->evidence))
@@ -260,6 +266,15 @@ static inline int hidi2c_sleep_until(struct hidi2c *ih, ktime_t time)
 {
 	wait_event_hrtimeout(ih->wait, READ_ONCE(ih->parked), hidi2c_time_to(time));
 	return READ_ONCE(ih->parked) ? -ECANCELED : 0;
+}
+
+/* For what must not meet a system sleep: adding or removing children, reading files. */
+static inline int hidi2c_stay_awake(struct hidi2c *ih)
+{
+	while (down_trylock(&ih->awake))
+		if (hidi2c_sleep_until(ih, hidi2c_in_ms(HIDI2C_RETRY_LOCK_MS)))
+			return -ECANCELED;
+	return 0;
 }
 
 /* dsm.c */
@@ -293,8 +308,9 @@ void hidi2c_power_off(struct hidi2c *ih);
 
 /* hid-device.c */
 bool hidi2c_hid_ignored(struct hidi2c *ih);
+bool hidi2c_hid_has_report_desc(struct hidi2c *ih);
 int hidi2c_hid_restore(struct hidi2c *ih);
-int hidi2c_hid_confirm(struct hidi2c *ih);
+void hidi2c_hid_confirm(struct hidi2c *ih);
 void hidi2c_hid_release(struct hidi2c *ih);
 int hidi2c_hid_suspend(struct hidi2c *ih);
 void hidi2c_hid_destroy(struct hidi2c *ih);
@@ -302,6 +318,7 @@ void hidi2c_hid_destroy(struct hidi2c *ih);
 /* transport.c */
 extern struct hid_ll_driver hidi2c_transport;
 bool hidi2c_is_multitouch(const struct hid_device *hid);
+void hidi2c_prime_output(struct hid_device *hid);
 
 /* gate.c */
 void hidi2c_gate_set(struct hidi2c *ih, enum hidi2c_gate gate);
@@ -329,7 +346,7 @@ void hidi2c_report_mode_set(struct hidi2c *ih, bool touchpad);
 
 /* override.c */
 int hidi2c_overrides_demand(struct hidi2c *ih);
-void hidi2c_overrides_load(struct hidi2c *ih);
+int hidi2c_overrides_load(struct hidi2c *ih);
 void hidi2c_overrides_free(struct hidi2c *ih);
 
 /* node.c */

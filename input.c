@@ -25,7 +25,7 @@
 #define REST_MS		250	/* without a report, before the poll slows */
 #define FOLLOW_UP_MS	20
 #define WATCH_MS	200
-#define DELIVERY_US	4000	/* by when an asserted line has interrupted */
+#define DELIVERY_US	10000	/* by when an asserted line has interrupted */
 #define TRAIL_US	500	/* sooner after a report than a device can reset */
 #define MAX_RESETS	2	/* more zeros than this before the follow-up are a flood */
 
@@ -107,6 +107,7 @@ static s64 quiet_ms(int frame)
 	case HIDI2C_FRAME_BARE:
 		return 2;
 	case HIDI2C_FRAME_ZERO:
+	case HIDI2C_FRAME_ONES:
 		return 25;
 	default:
 		return 250;
@@ -208,13 +209,13 @@ static irqreturn_t hidi2c_irq(int irq, void *data)
 static bool undelivered(struct hidi2c *ih)
 {
 	struct hidi2c_input *in = &ih->input;
-	int interrupts = atomic_read(&ih->counters[HIDI2C_COUNT_INTERRUPTS]);
+	unsigned int interrupts = hidi2c_counted(ih, HIDI2C_COUNT_INTERRUPTS);
 
 	if (!level_known(in) || !asserted(in))
 		return false;
 	fsleep(DELIVERY_US);
 	return asserted(in) && synchronize_hardirq(in->irq) &&
-	       interrupts == atomic_read(&ih->counters[HIDI2C_COUNT_INTERRUPTS]);
+	       interrupts == hidi2c_counted(ih, HIDI2C_COUNT_INTERRUPTS);
 }
 
 static void follow_up(struct hidi2c *ih)

@@ -99,15 +99,21 @@ static bool worth_asking(void)
 	       exists("/lib/firmware/updates/" KBUILD_MODNAME) || !exists("/lib/firmware");
 }
 
-void hidi2c_overrides_load(struct hidi2c *ih)
+/* Return: 0 with or without files, or -ECANCELED. */
+int hidi2c_overrides_load(struct hidi2c *ih)
 {
+	if (hidi2c_stay_awake(ih))
+		return -ECANCELED;
+	if (worth_asking()) {
+		ih->desc_file = load(ih, "hid-descriptor", hidi2c_descriptor_valid);
+		ih->report_desc_file = load(ih, "report-descriptor", hidi2c_report_desc_valid);
+	}
+	up(&ih->awake);
+
 	ih->overrides_loaded = true;
-	if (!worth_asking())
-		return;
-	ih->desc_file = load(ih, "hid-descriptor", hidi2c_descriptor_valid);
-	ih->report_desc_file = load(ih, "report-descriptor", hidi2c_report_desc_valid);
 	if (ih->desc_file)
 		ih->desc_override = (const void *)ih->desc_file->data;
+	return 0;
 }
 
 /* Return: -ENOENT for a pad that is known to need a file, and has none. */

@@ -20,7 +20,7 @@
 #define LONG_PAUSE_MS		1500	/* ... up to this, */
 #define SLOWDOWN		32	/* then is this part of the fault's age, */
 #define LONGEST_PAUSE_MS	30000	/* up to this */
-#define POWER_TRIES		3	/* before RESET is tried */
+#define PATIENT_TRIES		7	/* of one rung, about 1.3 s: most faults pass */
 #define LOST_WRITE_TRIES	2	/* a device may refuse some write for good */
 #define FORGET_MS		10000
 #define GIVE_UP_MS		10000
@@ -103,7 +103,10 @@ void hidi2c_ladder_failed(struct hidi2c_ladder *ladder, int err, unsigned long q
 	slow = div_s64(ktime_ms_delta(now, ladder->failing_since), SLOWDOWN);
 	ladder->due = ktime_add_ms(now, clamp_t(s64, slow, pause, LONGEST_PAUSE_MS));
 
-	if (ladder->failures >= POWER_TRIES && ladder->rung < HIDI2C_RUNG_ENUMERATE &&
+	/* A try that fails leaves input off, which only a power-on undoes. */
+	if (ladder->rung < HIDI2C_RUNG_POWER)
+		ladder->rung = HIDI2C_RUNG_POWER;
+	if (ladder->failures >= PATIENT_TRIES && ladder->rung < HIDI2C_RUNG_ENUMERATE &&
 	    !(quirks & HIDI2C_QUIRK_AVOID_RESET))
 		ladder->rung++;
 }

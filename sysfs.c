@@ -87,7 +87,7 @@ static ssize_t counter_show(struct device *dev, struct device_attribute *attr, c
 	struct counter_attribute *which = container_of(attr, struct counter_attribute, attr);
 	struct hidi2c *ih = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%u\n", atomic_read(&ih->counters[which->counter]));
+	return sysfs_emit(buf, "%u\n", hidi2c_counted(ih, which->counter));
 }
 
 #define COUNTER(name, counter) \

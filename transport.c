@@ -190,13 +190,28 @@ static int hidi2c_parse(struct hid_device *hid)
 	return hid_parse_report(hid, ih->report_desc, ih->report_desc_size);
 }
 
+/* With the HID device locked. */
+void hidi2c_prime_output(struct hid_device *hid)
+{
+	struct hid_report *report;
+
+	if (!hidi2c_quirk(hid->driver_data, HIDI2C_QUIRK_PRIME_OUTPUT))
+		return;
+	list_for_each_entry(report, &hid->report_enum[HID_OUTPUT_REPORT].report_list, list)
+		hid_hw_request(hid, report, HID_REQ_SET_REPORT);
+}
+
 static int hidi2c_start(struct hid_device *hid)
 {
 	struct hidi2c *ih = hid->driver_data;
+	int err = hidi2c_report_learn(ih, hid);
 
+	if (err)
+		return err;
 	scoped_guard(mutex, &ih->lock)
 		ih->configured = false;
-	return hidi2c_report_learn(ih, hid);
+	hidi2c_prime_output(hid);
+	return 0;
 }
 
 static void hidi2c_stop(struct hid_device *hid)

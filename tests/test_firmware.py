@@ -168,7 +168,8 @@ def test_a_gpio_controller_that_appears_late(laptop):
     assert works(pad) and pad.read("input") == "interrupt"
 
 
-@pytest.mark.parametrize("identity, requests", [("INT33FC", 0), ("INT33FF", 0), ("HSIM0003", 1)])
+@pytest.mark.parametrize("identity, requests", [
+    ("INT33FC", 0), ("INT33FF", 0), ("INT3437", 0), ("HSIM0003", 1)])
 def test_the_gpio_is_not_requested_where_that_rewrites_the_pad(laptop, identity, requests):
     drivers = "/sys/bus/platform/drivers/hidsim"
     laptop.write(f"{drivers}/unbind", "HSIM0002:00")

@@ -5,9 +5,9 @@ import errno
 
 import pytest
 
-from laptop import Node
+from laptop import Node, parts
 from laptop.evdev import ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH, EV_ABS, EV_KEY
-from laptop.faults import DEAD, STUCK, stroke
+from laptop.faults import DAMAGE, DEAD, STUCK, stroke
 from trials import commands, logged, recoveries, works
 
 pytestmark = pytest.mark.kernels("6.12", "checked")
@@ -314,3 +314,48 @@ def test_load_suspend_and_unload_do_not_wait_for_the_retries(laptop, switches):
     assert pad.state() == "starting"
     laptop.unload()
     assert pad.model.status()["report_descriptor_reads"] == 0
+
+
+def test_a_power_on_that_is_refused_for_a_second_earns_no_reset(laptop):
+    pad = laptop.start(refuse_on_ms=1000)
+    laptop.suspend()
+    pad.wait_ready()
+    assert works(pad) and pad.model.status()["resets"] == 1
+
+
+def test_a_trickle_of_interrupts_with_no_data_is_only_dropped(laptop):
+    pad = laptop.start(log=0)
+    for _ in range(60):
+        pad.model.do("frame ffff")
+        laptop.sleep(0.05)
+    assert (recoveries(pad), pad.read("input")) == ([], "interrupt")
+
+
+def test_a_bad_descriptor_does_not_replace_a_working_hid_device(laptop):
+    pad = laptop.start()
+    hid = pad.hid_sysfs()
+    pad.model.set(report_damage=DAMAGE["short"], damage_count=8)
+    pad.write("restart", 1)
+    pad.wait_ready()
+    assert pad.hid_sysfs() == hid and works(pad)
+
+
+def test_input_is_back_after_a_failed_try_at_restoring_the_modes(laptop):
+    pad = laptop.start(params="quirks=1234:5678:late-power-on")
+    # After the sentinel and the two mode writes, the late power-on fails.
+    pad.model.do("self_reset", "fail_after 3", "fail_count 3")
+    laptop.sleep(1)
+    assert pad.model.status()["failed_transfers"] == 3
+    pad.model.do("self_reset")
+    laptop.sleep(1)
+    assert pad.count("recoveries_self_reset") == 2 and works(pad)
+
+
+@pytest.mark.kernels("6.12")
+def test_a_hid_driver_whose_probe_met_a_bus_error_is_probed_again(laptop):
+    laptop.modprobe("hid-elan")
+    laptop.model().describe(
+        parts.mouse(1) + parts.vendor_reports(("input", 0x5d, 31), ("feature", 0x0d, 4)),
+        vendor=0x04f3, product=0x0401)
+    pad = laptop.start(refuse_writes=1)
+    assert (pad.hid_driver(), recoveries(pad)) == ("elan", ["lost_write"])

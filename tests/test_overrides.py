@@ -155,3 +155,9 @@ def test_a_sipodev_pad_needs_a_file_and_is_left_to_stock_without(laptop):
 @pytest.mark.options(vendor="TREKSTOR", product="PRIMEBOOK C11B")
 def test_a_later_machine_whose_name_differs_in_case_has_a_sound_pad(laptop):
     assert works(laptop.start(SIPODEV))
+
+
+@pytest.mark.kernels("6.1", "6.12")
+def test_a_machine_with_no_overrides_gets_no_log_line(laptop):
+    laptop.put_firmware("another-drivers.bin", b"\0")
+    assert logged(laptop, laptop.start()) == []

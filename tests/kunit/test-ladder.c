@@ -99,9 +99,9 @@ static void failures_climb_with_pauses_that_double(struct kunit *test)
 		int pause;
 		enum hidi2c_rung rung;
 	} next[] = {
-		{ 20, HIDI2C_RUNG_POWER }, { 40, HIDI2C_RUNG_POWER }, { 80, HIDI2C_RUNG_RESET },
-		{ 160, HIDI2C_RUNG_ENUMERATE }, { 320, HIDI2C_RUNG_ENUMERATE },
-		{ 640, HIDI2C_RUNG_ENUMERATE }, { 1280, HIDI2C_RUNG_ENUMERATE },
+		{ 20, HIDI2C_RUNG_POWER }, { 40, HIDI2C_RUNG_POWER }, { 80, HIDI2C_RUNG_POWER },
+		{ 160, HIDI2C_RUNG_POWER }, { 320, HIDI2C_RUNG_POWER },
+		{ 640, HIDI2C_RUNG_POWER }, { 1280, HIDI2C_RUNG_RESET },
 		{ 1500, HIDI2C_RUNG_ENUMERATE }, { 1500, HIDI2C_RUNG_ENUMERATE },
 	};
 	struct hidi2c_ladder ladder = { .rung = HIDI2C_RUNG_POWER };
