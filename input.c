@@ -26,7 +26,7 @@
 #define FOLLOW_UP_MS	20
 #define WATCH_MS	200
 #define DELIVERY_US	10000	/* by when an asserted line has interrupted */
-#define TRAIL_US	500	/* sooner after a report than a device can reset */
+#define TRAIL_US	2000	/* sooner after a report than a device can reset */
 #define MAX_RESETS	2	/* more zeros than this before the follow-up are a flood */
 
 /* A storm is this many interrupts in a row that bring nothing, ... */

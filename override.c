@@ -89,14 +89,11 @@ static bool exists(const char *name)
 	return true;
 }
 
-/*
- * Debian's loader logs up to three lines for each file that it misses, and few
- * machines have any. A system without /lib/firmware has told it another path.
- */
+/* Debian's loader logs up to three lines for each file that it misses, and few have any. */
 static bool worth_asking(void)
 {
 	return exists("/lib/firmware/" KBUILD_MODNAME) ||
-	       exists("/lib/firmware/updates/" KBUILD_MODNAME) || !exists("/lib/firmware");
+	       exists("/lib/firmware/updates/" KBUILD_MODNAME);
 }
 
 /* Return: 0 with or without files, or -ECANCELED. */

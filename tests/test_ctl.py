@@ -395,7 +395,8 @@ def test_rival_settings_are_pointed_out(pad):
     assert text.count("Warning") == 2 and "z.conf" in text and "command line" in text
 
 
-@pytest.mark.parametrize("tool", ["sbin/update-initramfs -u", "bin/dracut -f", "bin/mkinitcpio -P"])
+@pytest.mark.parametrize("tool", [
+    "sbin/update-initramfs -uk all", "bin/dracut -f --regenerate-all", "bin/mkinitcpio -P"])
 def test_changes_reach_the_initramfs(pad, tool):
     pad.add_program("usr/" + tool.split()[0])
     pad.json("quirk", "MSFT0010", "poll")
@@ -410,7 +411,7 @@ def test_changes_reach_the_initramfs(pad, tool):
 def test_an_initramfs_that_was_not_refreshed_is_reported(pad):
     assert "NOT refreshed" in pad.override(REPORTS)
     pad.add_program("usr/bin/dracut", status=1)
-    assert '"dracut -f" failed' in pad.override(REPORTS, code=7)
+    assert '"dracut -f --regenerate-all" failed' in pad.override(REPORTS, code=7)
 
 
 def test_one_change_at_a_time(pad):

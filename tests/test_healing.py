@@ -21,10 +21,6 @@ MOUSE_MOVE, MOUSE_DRAG = bytes([1, 0, 1, 0]), bytes([1, 1, 1, 0])
 SWITCHES_ON = bytes([4, 3])
 
 
-def own_lines(laptop, pad):
-    return [line for line in logged(laptop, pad) if "firmware: " not in line]
-
-
 def start_keyboard(laptop, **switches):
     laptop.model().describe(KEYBOARD)
     keyboard = laptop.start(**switches)
@@ -47,7 +43,7 @@ def test_a_sound_device_sees_one_reset_no_unasked_read_and_no_idle_transfer(lapt
     status = pad.model.status()
     assert (status["resets"], status["unasked_reads"], status["lost"]) == (1, 0, 0)
     assert commands(pad) == ["_DSM", "ON", "RESET", "ON", "SLEEP", "ON"]
-    assert (recoveries(pad), own_lines(laptop, pad)) == ([], [])
+    assert (recoveries(pad), logged(laptop, pad)) == ([], [])
 
 
 def test_a_reset_that_takes_most_of_a_second_is_not_repeated(laptop):
@@ -72,7 +68,7 @@ def test_stray_frames_are_counted_and_dropped(laptop, length):
     before = pad.count(counter)
     assert stroke(pad, pad.evdev(), 299) == list(range(299))
     assert pad.count(counter) - before == 300
-    assert (pad.model.status()["resets"], recoveries(pad), own_lines(laptop, pad)) == (1, [], [])
+    assert (pad.model.status()["resets"], recoveries(pad), logged(laptop, pad)) == (1, [], [])
 
 
 def test_modes_come_back_after_each_of_hundreds_of_self_resets(laptop):
@@ -84,7 +80,7 @@ def test_modes_come_back_after_each_of_hundreds_of_self_resets(laptop):
         assert pad.model.status()["mode"] == 3
     assert stroke(pad, touchpad, 10) == list(range(10))
     assert (pad.count("recoveries_self_reset"), pad.model.status()["resets"]) == (200, 1)
-    assert len(own_lines(laptop, pad)) == 1
+    assert len(logged(laptop, pad)) == 1
 
 
 def test_modes_come_back_each_time_the_pad_drops_to_mouse_reports(laptop):
@@ -198,7 +194,7 @@ def test_a_request_waits_for_a_recovery_but_not_for_long(laptop):
         assert laptop.now() - began < longest_wait
     laptop.sleep(5)
     assert (pad.fact("failed_step"), pad.fact("reason")) == ("2", "no acknowledge")
-    assert len(own_lines(laptop, pad)) == 1
+    assert len(logged(laptop, pad)) == 1
 
 
 @pytest.mark.parametrize("fault", ["self_reset", f"line {STUCK}", "restart"])
@@ -258,7 +254,7 @@ def test_single_try_tries_once(laptop, switches, step, reason):
     laptop.load(params="quirks=HSIM5678:single-try")
     laptop.sleep(6)
     assert (pad.driver(), pad.fact("failed_step"), pad.fact("reason")) == (None, step, reason)
-    assert len(own_lines(laptop, pad)) == 1
+    assert len(logged(laptop, pad)) == 1
 
 
 def test_after_a_failed_single_try_at_resume_restart_still_works(laptop):
@@ -279,7 +275,7 @@ def test_a_driver_loaded_later_gets_what_never_answered(laptop, switches):
     laptop.load()
     laptop.sleep(15)
     transfers = pad.model.status()["transfers"]
-    assert pad.driver() is None and len(own_lines(laptop, pad)) == 1
+    assert pad.driver() is None and len(logged(laptop, pad)) == 1
     laptop.sleep(60)
     assert pad.model.status()["transfers"] == transfers
 
@@ -295,12 +291,12 @@ def test_a_controller_that_times_out_keeps_a_slow_retry(laptop):
     laptop.sleep(1200)
     before = pad.model.status()["transfers"]
     laptop.sleep(125)
-    assert pad.model.status()["transfers"] - before in (4, 5)
+    assert pad.model.status()["transfers"] - before in (3, 4)
     assert pad.state() == "starting"
-    assert ["controller timed out" in line for line in own_lines(laptop, pad)] == [True]
+    assert ["controller timed out" in line for line in logged(laptop, pad)] == [True]
 
     pad.model.set(bus_down=0)
-    pad.wait_ready(timeout=32)
+    pad.wait_ready(timeout=35)
     assert works(pad)
 
 

@@ -147,6 +147,7 @@ def test_a_sipodev_pad_needs_a_file_and_is_left_to_stock_without(laptop):
     assert mouse_moves(pad) and pad.model.status()["failed_transfers"] == 0
 
     # Only the first node of that name is the pad.
+    pad.unbind()  # The loader shares a file for as long as anyone holds it.
     laptop.sh("rm -r /lib/firmware")
     assert works(laptop.start(replace(SIPODEV, slot=1)))
 
@@ -159,5 +160,4 @@ def test_a_later_machine_whose_name_differs_in_case_has_a_sound_pad(laptop):
 
 @pytest.mark.kernels("6.1", "6.12")
 def test_a_machine_with_no_overrides_gets_no_log_line(laptop):
-    laptop.put_firmware("another-drivers.bin", b"\0")
     assert logged(laptop, laptop.start()) == []

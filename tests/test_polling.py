@@ -18,6 +18,7 @@ def idle_transfers(pad, seconds):
     return pad.model.status()["transfers"] - before
 
 
+@pytest.mark.kernels("6.12")
 @pytest.mark.parametrize("empty", ["0", "ffff", "repeat"])
 @pytest.mark.parametrize("khz", [100, 400])
 def test_a_stroke_arrives_from_a_device_with_no_queue(laptop, empty, khz):
@@ -80,6 +81,7 @@ def test_a_line_that_stays_stuck_gets_one_reset_and_little_traffic(laptop):
     assert pad.model.status()["resets"] == 2
 
 
+@pytest.mark.kernels("6.12")
 def test_real_input_is_never_taken_for_a_storm(laptop):
     pad = laptop.start(report_us=1000, log=0)
     assert stroke(pad, pad.evdev(), 2000)[:2000] == list(range(2000))

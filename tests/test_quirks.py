@@ -44,8 +44,10 @@ def resumes_at_once(pad):
 
 
 def resumes_after_retries(pad):
-    pad.model.set(refuse_on_ms=500)
-    return resumes(pad)
+    pad.model.set(refuse_on_ms=2000)
+    pad.guest.suspend()
+    pad.guest.sleep(3)
+    return works(pad)
 
 
 def sleeps_in_peace(pad):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Input at 1,000 reports a second and busy hidraw threads, with everything else cutting in."""
 
+import errno
 import random
 import signal
 
@@ -91,8 +92,12 @@ def self_reset(laptop, pad):
 def swap_hid_driver(laptop, pad):
     pad.wait_ready(60, settle=0)
     for action in ("unbind", "bind"):
-        laptop.write(f"/sys/bus/hid/drivers/hid-multitouch/{action}",
-                     pad.hid_sysfs().rpartition("/")[2])
+        try:
+            laptop.write(f"/sys/bus/hid/drivers/hid-multitouch/{action}",
+                         pad.hid_sysfs().rpartition("/")[2])
+        except OSError as error:
+            # A recovery that finds no HID driver binds one itself.
+            assert (action, error.errno) == ("bind", errno.EBUSY)
 
 
 def cut_in(laptop, modes, seed):

@@ -49,9 +49,12 @@ static char *find_program(const char *name)
 }
 
 /* What it prints goes to standard error, and so stays out of the JSON. */
-static bool run(char *program, const char *argument)
+/* With one argument, or two that a space parts. */
+static bool run(char *program, const char *arguments)
 {
-	char * const argv[] = { program, format("%s", argument), NULL };
+	char *rest = format("%s", arguments);
+	char *first = strsep(&rest, " ");
+	char * const argv[] = { program, first, rest, NULL };
 	posix_spawn_file_actions_t actions;
 	int status;
 	pid_t pid;
@@ -80,7 +83,10 @@ void refresh_initramfs(void)
 	static const struct {
 		const char *name, *option;
 	} tools[] = {
-		{ "update-initramfs", "-u" }, { "dracut", "-f" }, { "mkinitcpio", "-P" },
+		/* For every kernel: any of them may boot next. */
+		{ "update-initramfs", "-uk all" },
+		{ "dracut", "-f --regenerate-all" },
+		{ "mkinitcpio", "-P" },
 	};
 
 	for (size_t i = 0; i < COUNT(tools); i++) {

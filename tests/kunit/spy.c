@@ -72,8 +72,7 @@ static void on_kmalloc(void *unused, unsigned long site, const void *address, si
 
 static void on_line(void *unused, const char *text, size_t size)
 {
-	/* Debian's firmware loader logs, in our name, each override that is not there. */
-	if (!str_has_prefix(text, "hidi2c") || strnstr(text, "firmware: failed to load", size))
+	if (!str_has_prefix(text, "hidi2c"))
 		return;
 	spied.lines++;
 	snprintf(spied.line, sizeof(spied.line), "%.*s", (int)size, text);

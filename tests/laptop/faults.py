@@ -113,7 +113,7 @@ FAULTS = [
     *(Fault(f"stuck-at-boot-{read}", "", {"line": STUCK, "empty_read": READS[read]},
             causes=STORM) for read in ("0", "ffff", "error")),
     *(Fault(f"stuck-{read}", "Heat and battery drain: the line is stuck" if read == "ffff" else "",
-            strike=act(f"line {STUCK}", f"empty_read {READS[read]}"), causes=STORM)
+            strike=act(f"empty_read {READS[read]}", f"line {STUCK}"), causes=STORM)
       for read in ("0", "ffff", "error")),
     Fault("stuck-across-sleep", "", strike=act(f"line {STUCK}", sleep=True), causes=STORM),
 
@@ -201,5 +201,5 @@ def trial(laptop: Laptop, fault: Fault, driver: str, patience: float) -> tuple[D
         before = pad.model.status()["transfers"]
         laptop.sleep(1)
         outcome.idle_rate = pad.model.status()["transfers"] - before
-    outcome.log = [line for line in laptop.dmesg(f"{pad.name}: ") if "firmware: " not in line]
+    outcome.log = laptop.dmesg(f"{pad.name}: ")
     return pad, outcome
