@@ -10,7 +10,7 @@ TOOL_PROGRAM = $(DESTDIR)$(PREFIX)/sbin/hidi2cctl
 TOOL_MANUAL = $(DESTDIR)$(PREFIX)/share/man/man8/hidi2cctl.8
 TEST_DEPS += hidi2cctl
 
-.PHONY: hidi2cctl install-tool uninstall-tool
+.PHONY: hidi2cctl install-tool uninstall-tool lint-tool
 
 hidi2cctl: $(TOOL)
 
@@ -27,3 +27,8 @@ install-tool: $(TOOL)
 
 uninstall-tool:
 	rm -f '$(TOOL_PROGRAM)' '$(TOOL_MANUAL)'
+
+# For "make lint". sparse cannot read the variable-length array in regex.h.
+lint-tool: $(TOOL).include/quirk-names.h
+	$(CC) $(TOOL_FLAGS) -O2 -Werror -o /dev/null $(TOOL_SOURCES)
+	sparse $(TOOL_FLAGS) -Wsparse-error -D__STDC_NO_VLA__ $(TOOL_SOURCES)

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <spawn.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -48,8 +49,10 @@ static char *find_program(const char *name)
 	return NULL;
 }
 
-/* What it prints goes to standard error, and so stays out of the JSON. */
-/* With one argument, or two that a space parts. */
+/*
+ * Takes one argument, or two that a space parts. What the program prints goes
+ * to standard error, and so stays out of the JSON.
+ */
 static bool run(char *program, const char *arguments)
 {
 	char *rest = format("%s", arguments);

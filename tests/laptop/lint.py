@@ -64,6 +64,7 @@ def main() -> int:
     checks: dict[str, tuple[Callable[[str], object], list[str]]] = {
         "checkpatch": (checkpatch, [name for name in files if name.endswith((".c", ".h"))]),
         "sparse": (sparse, list(SPARSE)),
+        "hidi2cctl": (lambda goal: run("make", "-s", goal, cwd=ROOT), ["lint-tool"]),
         "flake8": (lambda tool: run(sys.executable, "-m", tool, *python, cwd=ROOT), ["flake8"]),
         "mypy": (lambda tool: run(sys.executable, "-m", tool, *typed, cwd=ROOT), ["mypy"]),
         "shellcheck": (lambda name: run("shellcheck", "-x", "-f", "gcc", name, cwd=ROOT),
