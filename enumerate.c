@@ -186,7 +186,7 @@ static int reset(struct hidi2c *ih)
 {
 	int err;
 
-	ih->was_reset = true;
+	hidi2c_hid_note_reset(ih);
 	err = hidi2c_input_reset(ih);
 	/* Only ever a first copy, so whatever it reads as does no harm. */
 	if (!err && overlaps(ih))

@@ -170,15 +170,21 @@ static bool is_sensor_hub(const struct hid_device *hid)
 	return hid->driver && !strcmp(hid->driver->name, "hid-sensor-hub");
 }
 
-/* @configured: the HID driver had set features before the device was reset. */
-static bool needs_probe(struct hidi2c *ih, bool configured)
+/* What the HID driver writes from now on, this reset has not taken. */
+void hidi2c_hid_note_reset(struct hidi2c *ih)
+{
+	ih->was_reset = true;
+	ih->lost_settings |= READ_ONCE(ih->configured);
+}
+
+static bool needs_probe(struct hidi2c *ih)
 {
 	const struct hid_driver *driver = ih->hid->driver;
 
 	/* The fault may have been what failed its probe. */
 	if (!driver)
 		return ih->state == HIDI2C_RECOVERING;
-	return ih->was_reset && configured && (!driver->reset_resume || is_sensor_hub(ih->hid));
+	return ih->lost_settings && (!driver->reset_resume || is_sensor_hub(ih->hid));
 }
 
 static int reprobe(struct hidi2c *ih)
@@ -197,15 +203,13 @@ static int reprobe(struct hidi2c *ih)
 static int reset_resume(struct hidi2c *ih)
 {
 	struct hid_device *hid = ih->hid;
-	/* Before the gate opens: what is written from now on, no reset has taken. */
-	bool configured = READ_ONCE(ih->configured);
 	bool multitouch;
 	int err = 0;
 
 	hidi2c_gate_set(ih, HIDI2C_GATE_AJAR);
 	if (lock_hid(ih))
 		return -ECANCELED;
-	if (needs_probe(ih, configured)) {
+	if (needs_probe(ih)) {
 		device_unlock(&hid->dev);
 		return reprobe(ih);
 	}

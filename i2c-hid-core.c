@@ -77,7 +77,7 @@ static void weigh_evidence(struct hidi2c *ih)
 			continue;
 		count_recovery(ih, cause);
 		if (cause == HIDI2C_CAUSE_SELF_RESET) {
-			ih->was_reset = true;
+			hidi2c_hid_note_reset(ih);
 			hidi2c_gate_unsettle(ih);
 		}
 	}
@@ -114,6 +114,7 @@ static void succeeded(struct hidi2c *ih)
 		dev_info(ih->dev, "has no interrupt of its own; polling\n");
 
 	ih->was_reset = false;
+	ih->lost_settings = false;
 	hidi2c_ladder_done(&ih->ladder);
 	hidi2c_node_set_result(ih->node, HIDI2C_STEP_NONE, 0);
 	set_state(ih, HIDI2C_RUNNING);

@@ -206,6 +206,7 @@ struct hidi2c {
 	bool reset_unconfirmed;
 	bool powered;
 	bool was_reset;			/* and the HID driver does not know yet */
+	bool lost_settings;		/* that reset came after @configured */
 	bool wake_irq_cleared;
 
 	/* Guards all below, and is held across each request's transfer. */
@@ -309,6 +310,7 @@ void hidi2c_power_off(struct hidi2c *ih);
 /* hid-device.c */
 bool hidi2c_hid_ignored(struct hidi2c *ih);
 bool hidi2c_hid_has_report_desc(struct hidi2c *ih);
+void hidi2c_hid_note_reset(struct hidi2c *ih);
 int hidi2c_hid_restore(struct hidi2c *ih);
 void hidi2c_hid_confirm(struct hidi2c *ih);
 void hidi2c_hid_release(struct hidi2c *ih);

@@ -6,9 +6,10 @@ import struct
 
 import pytest
 
-from laptop import parts
+from laptop import Node, parts
 from laptop.evdev import ABS_MT_POSITION_X, EV_ABS, EV_REL, REL_X
 from laptop.parity import under_both, wire
+from trials import pass_through_sleep
 
 EVERY_KERNEL = pytest.mark.kernels("6.1", "6.12", "checked")
 SAMPLE = struct.Struct("<3i")
@@ -23,10 +24,10 @@ def acceleration(x, y, z):
     return struct.pack("<B3i", 1, x, y, z)
 
 
-def start_hub(laptop, **switches):
+def start_hub(laptop, node=Node(), **switches):
     laptop.modprobe("hid-sensor-hub", "hid-sensor-accel-3d")
     laptop.model().describe(parts.ACCELEROMETER)
-    hub = laptop.start(input=acceleration(10, -20, 981), **switches)
+    hub = laptop.start(node, input=acceleration(10, -20, 981), **switches)
     assert hub.hid_driver() == "hid-sensor-hub"
     return hub
 
@@ -81,6 +82,17 @@ def test_a_sensor_streams_on_after_suspend(laptop, quirks):
         assert sensor_settings(hub) == SENSOR_ON + struct.pack("<H", 20)
         assert_streams(laptop, hub, stream)
     assert hub.model.status()["resets"] == (3 if quirks else 1)
+
+
+@EVERY_KERNEL
+def test_a_sensor_streams_on_when_its_hub_lost_power_in_sleep(laptop):
+    """The hub's sentinel comes before the sensors set themselves up, so nothing is lost."""
+    hub = start_hub(laptop, Node(power_methods=True), boots_at_ps0=1)
+    stream = start_stream(laptop, hub)
+    pass_through_sleep(laptop)
+    laptop.sleep(0.5)
+    assert hub.count("recoveries_self_reset") == 1
+    assert_streams(laptop, hub, stream)
 
 
 @EVERY_KERNEL

@@ -7,20 +7,13 @@ import pytest
 
 from laptop import GuestDied, Node
 from trials import (ALL_KERNELS, COMMANDS, GIVE_UP_SECONDS, TOUCH, WAKER, allow_wake_up, commands,
-                    recoveries, sleep_for_real, wire, works)
+                    pass_through_sleep, recoveries, sleep_for_real, wire, works)
 
 pytestmark = pytest.mark.kernels(*ALL_KERNELS)
 
 START = ["_DSM", "ON", "RESET", "ON"]
 STUCK = 3
 TRACING = "/sys/kernel/tracing"
-
-
-def pass_through_sleep(laptop):
-    """Unlike suspend(), this goes as far as ACPI's power states and arming the interrupts."""
-    laptop.write("/sys/power/pm_test", "platform")
-    laptop.write("/sys/module/suspend/parameters/pm_test_delay", 0)
-    laptop.write("/sys/power/state", "freeze")
 
 
 @pytest.mark.parametrize("node, down, up", [
@@ -37,6 +30,19 @@ def test_suspend_sends_sleep_and_resume_sends_on(laptop, node, down, up):
         assert commands(pad) == ["SLEEP", *down, *up, "ON"]
         assert pad.hid_sysfs() == hid and works(pad)
     assert (recoveries(pad), pad.model.status()["unasked_reads"]) == ([], 0)
+
+
+@pytest.mark.kernels("6.12")
+def test_a_pad_that_firmware_cuts_off_in_sleep_comes_back(laptop):
+    laptop.reusable = False  # Linux does not survive unloading a table with a power resource.
+    pad = laptop.start(Node(power_methods=True, power_resource=True, extra="Name (_S0W, 4)"),
+                       boots_at_ps0=1)
+    hid = pad.hid_sysfs()
+    pad.model.clear_log()
+    pass_through_sleep(laptop)
+    laptop.sleep(0.5)
+    assert commands(pad) == ["SLEEP", "_PS3", "_OFF", "_ON", "_PS0", "ON"]
+    assert pad.hid_sysfs() == hid and works(pad)
 
 
 def test_a_device_that_refuses_sleep_does_not_stop_the_suspend(laptop):

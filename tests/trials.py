@@ -52,6 +52,13 @@ def allow_wake_up(laptop: Laptop) -> None:
     laptop.write(f"{SIM}/low_power_s0", 1)
 
 
+def pass_through_sleep(laptop: Laptop) -> None:
+    """Unlike suspend(), this goes as far as ACPI's power states and arming the interrupts."""
+    laptop.write("/sys/power/pm_test", "platform")
+    laptop.write("/sys/module/suspend/parameters/pm_test_delay", 0)
+    laptop.write("/sys/power/state", "freeze")
+
+
 def sleep_for_real(laptop: Laptop, seconds: float) -> bool:
     """Suspend to idle, with a touch on another pad as the alarm clock. Tell if it took that."""
     allow_wake_up(laptop)

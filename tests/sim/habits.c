@@ -153,6 +153,12 @@ void sim_aml_event(struct sim_device *sim, enum sim_aml event)
 	sim_log(sim, "%s", names[event < ARRAY_SIZE(names) ? event : 0]);
 	if (event == SIM_AML_PS0)
 		sim->set.needs_ps0 = 0;
+	if (event == SIM_AML_PS0 && sim->set.boots_at_ps0 && sim->asleep) {
+		sim->asleep = false;
+		sim_forget_settings(sim);
+		sim->sentinel_due = true;
+		sim_drive_line(sim);
+	}
 	if (event == SIM_AML_DSM) {
 		sim->set.needs_dsm = 0;
 		sim->count.dsm_calls++;

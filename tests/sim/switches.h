@@ -31,6 +31,7 @@ NAME(busy_ms)		/* requests are not acknowledged so long after power-on */
 NAME(refuse_on_ms)		/* after SLEEP, power-on fails for so long */
 NAME(flood_us)		/* after resume, empty interrupts so far apart until RESET */
 NAME(sleep_forgets)	/* SLEEP loses the feature settings */
+NAME(boots_at_ps0)		/* _PS3 cut its power: it starts afresh, with a sentinel */
 NAME(sleep_interrupts)	/* SLEEP is answered with an empty report */
 NAME(min_sleep_ms)		/* an earlier power-on kills it */
 NAME(sleep_read_kills) NAME(on_after_reset_kills) NAME(reset_after_sleep_kills)
