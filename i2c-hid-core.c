@@ -98,7 +98,6 @@ static int climb(struct hidi2c *ih, enum hidi2c_rung rung)
 	}
 
 	/* What was seen up to here is about to be mended. */
-	clear_bit(HIDI2C_CAUSE_MOUSE_MODE, &ih->evidence);
 	clear_bit(HIDI2C_CAUSE_LOST_WRITE, &ih->evidence);
 	err = hidi2c_hid_restore(ih);
 	if (!err && ih->was_reset && hidi2c_quirk(ih, HIDI2C_QUIRK_LATE_POWER_ON))

@@ -132,6 +132,8 @@ void hidi2c_report_mode_set(struct hidi2c *ih, bool touchpad)
 	modes->quiet_until = hidi2c_in_ms(MODE_QUIET_MS << modes->tries);
 	modes->strayed = false;
 	modes->touchpad = touchpad;
+	/* This write answers every mouse report so far. */
+	clear_bit(HIDI2C_CAUSE_MOUSE_MODE, &ih->evidence);
 }
 
 /*

@@ -83,6 +83,18 @@ def test_modes_come_back_after_each_of_hundreds_of_self_resets(laptop):
     assert len(logged(laptop, pad)) == 1
 
 
+def test_a_self_reset_in_mid_stroke_takes_one_recovery(laptop):
+    """A mouse report may be on the wire just as the mode is about to be set again."""
+    pad = laptop.start(log=0, report_us=400)
+    pad.evdev()
+    for _ in range(20):
+        laptop.sleep(0.5)
+        pad.model.stroke(200)
+        pad.model.do("self_reset")
+    laptop.sleep(0.5)
+    assert (recoveries(pad), pad.count("recoveries_self_reset")) == (["self_reset"], 20)
+
+
 def test_modes_come_back_each_time_the_pad_drops_to_mouse_reports(laptop):
     pad = laptop.start(log=0)
     touchpad = pad.evdev()
