@@ -61,11 +61,11 @@ def show(judge: Judge, fault: Fault) -> None:
             print(f"    {line}")
 
 
-def print_table(judge: Judge, title: str, faults: list[Fault]) -> None:
-    print(f"\n{title}\n\n| Fault | What its owner sees | Stock | hidi2c |\n|---|---|---|---|")
+def print_table(judge: Judge, title: str, headings: list[str], faults: list[Fault]) -> None:
+    print(f"\n{title}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
     for fault in faults:
-        cells = [verdict(judge(fault, driver)) for driver in DRIVERS]
-        print(f"| `{fault.name}` | {fault.looks} | {' | '.join(cells)} |", flush=True)
+        cells = [f"`{fault.name}`", fault.looks, *(verdict(judge(fault, name)) for name in DRIVERS)]
+        print(f"| {' | '.join(filter(None, cells))} |", flush=True)
 
 
 def main() -> None:
@@ -84,8 +84,11 @@ def main() -> None:
             return
         print(f"Simulated hardware, Debian's {args.kernel} kernel. Times count from the fault's "
               "end, or from its start if it stays.")
-        print_table(judge, "Faults from bug reports:", [f for f in FAULTS if f.looks])
-        print_table(judge, "Variants that no report confirms:", [f for f in FAULTS if not f.looks])
+        print_table(judge, "Faults from bug reports:",
+                    ["Fault", "What its owner sees", "Stock", "hidi2c"],
+                    [f for f in FAULTS if f.looks])
+        print_table(judge, "Variants that no report confirms:", ["Fault", "Stock", "hidi2c"],
+                    [f for f in FAULTS if not f.looks])
     finally:
         judge.laptop.close()
 
