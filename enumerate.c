@@ -18,7 +18,7 @@
 #define BLIND_RESET_MS		100	/* when no sentinel is to be expected */
 #define SENTINEL_MS		1000
 #define LONGEST_RESET_MS	5000	/* that the protocol allows */
-#define REREAD_MS		250
+#define OUTWAIT_MS		250
 #define SLOW_BOOT_MS		1100
 #define REST_AFTER_SLEEP_MS	50
 #define MAX_COPIES		4	/* enough for two that agree, if one is wrong */
@@ -182,6 +182,17 @@ static int finish_reset(struct hidi2c *ih)
 	return 0;
 }
 
+/*
+ * Waits, and says to try again, while the device may still be resetting: it can
+ * refuse or garble transfers then, and another RESET would only start that anew.
+ */
+static bool outwait_reset(struct hidi2c *ih)
+{
+	return ih->reset_unconfirmed && !single_try(ih) &&
+	       ktime_ms_delta(ktime_get(), ih->input.reset_at) < LONGEST_RESET_MS &&
+	       !hidi2c_sleep_until(ih, hidi2c_in_ms(OUTWAIT_MS));
+}
+
 static int reset(struct hidi2c *ih)
 {
 	int err;
@@ -195,10 +206,13 @@ static int reset(struct hidi2c *ih)
 	if (!err)
 		err = finish_reset(ih);
 	hidi2c_input_reset_over(ih, false);
+	if (err || hidi2c_quirk(ih, HIDI2C_QUIRK_SINGLE_POWER_ON))
+		return err;
 
 	/* SiS needs this, and so may any device that only ever met Linux. */
-	if (!err && !hidi2c_quirk(ih, HIDI2C_QUIRK_SINGLE_POWER_ON))
+	do {
 		err = hidi2c_power_on(ih);
+	} while (err && outwait_reset(ih));
 	return err;
 }
 
@@ -215,7 +229,6 @@ static int fetch_report_desc(struct hidi2c *ih, bool have_copy)
 
 static int read_report_desc(struct hidi2c *ih)
 {
-	ktime_t reset_over = ktime_add_ms(ih->input.reset_at, LONGEST_RESET_MS);
 	int err;
 
 	if (ih->report_desc_file) {
@@ -223,11 +236,8 @@ static int read_report_desc(struct hidi2c *ih)
 		return 0;
 	}
 
-	/* A device may still be resetting, and another RESET would only start that anew. */
 	err = fetch_report_desc(ih, overlaps(ih));
-	while (err && ih->reset_unconfirmed && !single_try(ih) &&
-	       ktime_before(ktime_get(), reset_over) &&
-	       !hidi2c_sleep_until(ih, hidi2c_in_ms(REREAD_MS)))
+	while (err && outwait_reset(ih))
 		err = fetch_report_desc(ih, false);
 	return err;
 }

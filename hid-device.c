@@ -143,13 +143,15 @@ static void release_keys(struct hid_device *hid)
 	list_for_each_entry(input, &hid->inputs, list)
 		input_reset_device(input->input);
 
-	/* The core reports changes of an array, and would miss the key's next press. */
+	/* The core reports only changes, and would miss each key's next press. */
 	list_for_each_entry(report, &hid->report_enum[HID_INPUT_REPORT].report_list, list) {
 		for (int i = 0; i < report->maxfield; i++) {
 			struct hid_field *field = report->field[i];
+			bool array = !(field->flags & HID_MAIN_ITEM_VARIABLE);
 
-			if (!(field->flags & HID_MAIN_ITEM_VARIABLE))
-				memset(field->value, 0, field->report_count * sizeof(s32));
+			for (int j = 0; j < field->report_count; j++)
+				if (array || field->usage[j].type == EV_KEY)
+					field->value[j] = 0;
 		}
 	}
 }

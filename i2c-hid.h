@@ -151,10 +151,10 @@ struct hidi2c_input {
 	bool seen_asserted, seen_idle;
 
 	bool resetting;			/* the sentinel is awaited */
-	ktime_t reset_at;
+	ktime_t reset_at, answered_at;
 	unsigned int zeros;		/* unasked sentinels, yet to be judged */
 	ktime_t zeros_since;
-	bool trails;			/* a zero has followed hard on a report */
+	bool trails;			/* a zero has followed hard on another frame */
 
 	unsigned int barren;		/* interrupts in a row that brought nothing */
 	ktime_t barren_since, last_irq, last_report;
@@ -341,7 +341,7 @@ bool hidi2c_input_trusted(const struct hidi2c *ih);
 /* report.c */
 int hidi2c_report_resize(struct hidi2c *ih, size_t max_frame);
 int hidi2c_report_learn(struct hidi2c *ih, struct hid_device *hid);
-int hidi2c_report_fetch(struct hidi2c *ih);
+int hidi2c_report_fetch(struct hidi2c *ih, bool asked);
 void hidi2c_report_deliver(struct hidi2c *ih);
 bool hidi2c_report_sift(struct hidi2c *ih, int frame);
 void hidi2c_report_mode_set(struct hidi2c *ih, bool touchpad);

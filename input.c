@@ -26,7 +26,7 @@
 #define FOLLOW_UP_MS	20
 #define WATCH_MS	200
 #define DELIVERY_US	10000	/* by when an asserted line has interrupted */
-#define TRAIL_US	2000	/* sooner after a report than a device can reset */
+#define TRAIL_US	2000	/* sooner after a frame than a device can reset */
 #define MAX_RESETS	2	/* more zeros than this before the follow-up are a flood */
 
 /* A storm is this many interrupts in a row that bring nothing, ... */
@@ -120,6 +120,10 @@ static bool storm(struct hidi2c_input *in, int frame, ktime_t asked)
 	if (frame == -ETIMEDOUT || (frame < 0 && in->edge))
 		return true;
 
+	/* Reports may hide a storm for as long as a stroke lasts. */
+	if (suspect(in))
+		WRITE_ONCE(in->suspect_until, hidi2c_in_ms(SUSPECT_MS));
+
 	if (ktime_ms_delta(asked, in->last_irq) >= quiet_ms(frame))
 		in->barren = 0;
 	if (!in->barren++)
@@ -139,9 +143,13 @@ static void unasked_zero(struct hidi2c_input *in, ktime_t asked, bool was_pollin
 	if (was_polling && after_report < POLL_FAST_US)
 		return;
 
-	/* Some devices are slow to release the line. Believe them once. */
+	/* Some devices are slow to release the line. After a report, believe them once. */
+	if (ktime_us_delta(asked, in->answered_at) < TRAIL_US) {
+		in->trails = true;
+		return;
+	}
 	if (after_report < TRAIL_US) {
-		if (in->trails)
+		if (in->trails && !in->zeros)
 			return;
 		in->trails = true;
 	}
@@ -169,11 +177,12 @@ static irqreturn_t hidi2c_irq(int irq, void *data)
 	if (!in->seen_asserted)
 		in->seen_asserted = asserted(in);
 
-	frame = hidi2c_report_fetch(ih);
+	frame = hidi2c_report_fetch(ih, true);
 	if (in->resetting) {
 		/* What comes before the sentinel is discarded. */
 		if ((frame == HIDI2C_FRAME_ZERO || frame == HIDI2C_FRAME_BARE) &&
 		    !ktime_before(asked, in->reset_at)) {
+			in->answered_at = ktime_get();
 			WRITE_ONCE(in->resetting, false);
 			wake_up_all(&ih->wait);
 		}
@@ -269,7 +278,7 @@ static long poll_once(struct hidi2c *ih)
 		frame = HIDI2C_FRAME_ONES;
 	} else {
 		hidi2c_count(ih, HIDI2C_COUNT_POLLS);
-		frame = hidi2c_report_fetch(ih);
+		frame = hidi2c_report_fetch(ih, false);
 	}
 
 	if (source == HIDI2C_SOURCE_UNPROVEN && frame == HIDI2C_FRAME_REPORT) {

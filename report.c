@@ -94,8 +94,8 @@ static u8 report_id(const struct hidi2c_input *in)
 	return in->layout.numbered ? in->frame[HIDI2C_LENGTH_SIZE] : 0;
 }
 
-/* Return: an enum hidi2c_frame, or the transfer's error. */
-int hidi2c_report_fetch(struct hidi2c *ih)
+/* Only a read that was @asked for is repeated. Return: an enum hidi2c_frame, or an error. */
+int hidi2c_report_fetch(struct hidi2c *ih, bool asked)
 {
 	struct hidi2c_input *in = &ih->input;
 	/* In one transfer and never more than wMaxInputLength, or devices lose events. */
@@ -104,7 +104,7 @@ int hidi2c_report_fetch(struct hidi2c *ih)
 	enum hidi2c_frame frame;
 	int err;
 
-	err = hidi2c_transfer(ih, NULL, 0, in->frame, size, in->source == HIDI2C_SOURCE_IRQ);
+	err = hidi2c_transfer(ih, NULL, 0, in->frame, size, asked);
 	if (err)
 		return err;
 
@@ -138,8 +138,8 @@ void hidi2c_report_mode_set(struct hidi2c *ih, bool touchpad)
 
 /*
  * Mouse reports from a pad in touchpad mode mean that it lost the mode, or that
- * it has a pointing stick. It has, if setting the mode changes nothing, or if
- * touches come back without that.
+ * it has a pointing stick. Stop trying if setting the mode changes nothing, and
+ * for good if touches come back without that.
  */
 static void watch_mode(struct hidi2c *ih, u8 id)
 {
@@ -156,10 +156,9 @@ static void watch_mode(struct hidi2c *ih, u8 id)
 		return;
 
 	modes->strayed = true;
-	if (modes->tries == MODE_TRIES)
-		modes->stick = true;
 	/* A recovery would end a drag. */
-	else if (!(in->frame[HIDI2C_LENGTH_SIZE + in->layout.numbered] & in->layout.mouse_buttons))
+	if (modes->tries < MODE_TRIES &&
+	    !(in->frame[HIDI2C_LENGTH_SIZE + in->layout.numbered] & in->layout.mouse_buttons))
 		hidi2c_report_fault(ih, HIDI2C_CAUSE_MOUSE_MODE);
 }
 
@@ -207,8 +206,10 @@ bool hidi2c_report_sift(struct hidi2c *ih, int frame)
 	struct hidi2c_input *in = &ih->input;
 
 	if (frame != HIDI2C_FRAME_REPORT) {
-		/* A failed transfer is no word from the device. */
-		if (frame < 0 && in->source != HIDI2C_SOURCE_STUCK)
+		bool stray = frame == HIDI2C_FRAME_BARE || frame == HIDI2C_FRAME_BAD;
+
+		/* A failed transfer does not say "nothing", nor a repeater's stray frame. */
+		if ((frame < 0 && in->source != HIDI2C_SOURCE_STUCK) || (stray && in->repeats))
 			return false;
 		for (; in->equal; in->equal--) {
 			in->length = in->previous_length;

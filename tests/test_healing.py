@@ -52,6 +52,23 @@ def test_a_reset_that_takes_most_of_a_second_is_not_repeated(laptop):
     assert (pad.model.status()["resets"], recoveries(pad)) == (1, [])
 
 
+@pytest.mark.parametrize("node, reset_us, resets", [
+    (Node(interrupt=None), 400_000, 1), (Node(), 3_000_000, 2)], ids=["polled", "late-sentinel"])
+def test_a_device_that_is_mute_while_it_resets_gets_time_to_finish(laptop, node, reset_us, resets):
+    pad = laptop.plug(node, reset_us=reset_us, mute_in_reset=1, log=0)
+    laptop.load()
+    laptop.sleep(9)
+    assert (pad.driver(), pad.model.status()["resets"]) == ("hidi2c", resets)
+    assert works(pad)
+
+
+def test_a_line_that_lingers_after_the_sentinel_too_causes_no_recovery(laptop):
+    keyboard, keys = start_keyboard(laptop, slow_release=2)
+    keyboard.model.queue(SHIFT_A)
+    laptop.sleep(0.3)
+    assert (keys.keys_held(), recoveries(keyboard)) == ({KEY_LEFTSHIFT, KEY_A}, [])
+
+
 def test_a_device_that_is_slow_to_release_its_line_is_believed_only_once(laptop):
     keyboard, keys = start_keyboard(laptop, slow_release=1)
     for report in (bytes(7), SHIFT_A):
@@ -114,6 +131,18 @@ def test_a_pointing_stick_is_soon_left_alone(laptop):
     assert sum(event.value for event in mouse.events() if event.type == 2) == 500
 
 
+def test_a_pad_that_was_taken_for_a_stick_is_healed_again_once_its_mode_holds(laptop):
+    pad = laptop.start(log=0)
+    touchpad = pad.evdev()
+    pad.model.play((time, MOUSE_MOVE) for time in range(0, 5_000_000, 20_000))
+    laptop.sleep(5.1)
+    pad.write("restart", 1)
+    assert works(pad)
+    laptop.sleep(2)
+    pad.model.do("forget")
+    assert stroke(pad, touchpad, 10) == list(range(1, 10))
+
+
 def test_a_drag_with_the_sticks_button_is_not_broken(laptop):
     pad = laptop.start()
     mouse = pad.evdev("Mouse")
@@ -154,7 +183,7 @@ def test_a_recovery_releases_keys_and_their_next_press_arrives(laptop, fault):
     keys.events()
     keyboard.model.queue(SHIFT_A)
     laptop.sleep(0.05)
-    assert (EV_KEY, KEY_A, 1) in [event[1:] for event in keys.events()]
+    assert {(EV_KEY, KEY_LEFTSHIFT, 1), (EV_KEY, KEY_A, 1)} <= {e[1:] for e in keys.events()}
 
 
 def test_restart_releases_a_touch_and_keeps_the_input_node(laptop):

@@ -35,6 +35,27 @@ def test_a_stroke_arrives_from_a_device_with_no_queue(laptop, empty, khz):
     assert 30 < idle_transfers(pad, 1) <= 50
 
 
+def test_a_stray_frame_does_not_make_repeats_pass_for_reports(laptop):
+    pad = laptop.start(NO_INTERRUPT, empty_read=READS["repeat"], log=0)
+    touchpad, hidraw = pad.evdev(), pad.hidraw()
+    stroke(pad, touchpad, 5)
+    laptop.sleep(0.5)
+    hidraw.reports()
+    pad.model.stroke(30)
+    for _ in range(10):
+        laptop.sleep(0.0213)
+        pad.model.do("frame 0200")
+    laptop.sleep(0.5)
+    reports = hidraw.reports()
+    assert len(reports) == len(set(reports)) == 31
+
+
+def test_a_poll_that_fails_is_not_repeated(laptop):
+    pad = laptop.start(empty_read=READS["error"], log=0)
+    pad.write("quirks", "poll")
+    assert 30 < idle_transfers(pad, 1) <= 50
+
+
 @pytest.mark.parametrize("empty", ["0", "ffff"])
 def test_the_equal_reports_of_a_steady_mouse_all_arrive(laptop, empty):
     pad = laptop.start(NO_INTERRUPT, empty_read=READS[empty], log=0)
@@ -79,6 +100,19 @@ def test_a_line_that_stays_stuck_gets_one_reset_and_little_traffic(laptop):
     laptop.sleep(1)
     assert max(idle_transfers(pad, 1) for _ in range(12)) < 70
     assert pad.model.status()["resets"] == 2
+
+
+@pytest.mark.kernels("6.12")
+@pytest.mark.parametrize("stuck_for", [0, 1], ids=["in-mid-stroke", "before-it"])
+def test_a_stuck_line_on_a_slow_bus_is_not_taken_for_self_resets(laptop, stuck_for):
+    """Only one or two empty reads fit between reports, so the stroke hides the storm."""
+    pad = laptop.start(bus_khz=100, max_input=40, log=0)
+    touchpad = pad.evdev()
+    pad.model.set(line=STUCK)
+    laptop.sleep(stuck_for * 3)
+    assert stroke(pad, touchpad, 800) == list(range(800))
+    laptop.sleep(4)
+    assert (pad.count("recoveries_self_reset"), pad.model.status()["resets"]) == (0, 2)
 
 
 @pytest.mark.kernels("6.12")

@@ -33,7 +33,7 @@ int sim_bus_fault(struct sim_device *sim, u16 address)
 		sim->dozing = false;
 		sim->wakes_at = ktime_add_us(now, DOZE_US);
 	}
-	if (ktime_before(now, sim->wakes_at))
+	if (ktime_before(now, sim->wakes_at) || (sim->resetting && sim->set.mute_in_reset))
 		return -EREMOTEIO;
 
 	if (ktime_before(now, sim->bus_down_until) ||

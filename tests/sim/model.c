@@ -210,6 +210,7 @@ static int read_input(struct sim_device *sim, struct i2c_msg *in)
 	}
 	if (sim->sentinel_due && !(report && sim->set.chatter)) {
 		sim->sentinel_due = false;
+		sim->lingering = sim->set.slow_release > 1;
 		put_frame(in, sim->set.sentinel_length, NULL, 0);
 		return 0;
 	}

@@ -11,7 +11,7 @@ NAME(queue_depth)		/* a full queue loses its oldest report */
 NAME(line) NAME(empty_read)	/* enum sim_line, enum sim_empty */
 NAME(pulse)		/* release the line between queued reports, for edges */
 NAME(miss_edges)		/* the GPIO controller misses this many */
-NAME(slow_release)		/* the line stays asserted for one read too many */
+NAME(slow_release)		/* one read too many after a report; if 2, after the sentinel too */
 NAME(absent)
 NAME(bus_error)		/* the errno of failing transfers; ETIMEDOUT takes 1 s */
 NAME(fail_after) NAME(fail_count)	/* let so many pass, then fail so many */
@@ -23,6 +23,7 @@ NAME(damage_after) NAME(damage_count)	/* ... so many reads from now, so many tim
 NAME(no_descriptors)	/* reading them is not acknowledged */
 NAME(no_sentinel) NAME(sentinel_length)
 NAME(chatter)		/* this many reports come before the sentinel */
+NAME(mute_in_reset)	/* no transfer is acknowledged until then */
 NAME(blank_in_reset)	/* the report descriptor reads as zeros until then */
 NAME(blank_ms)		/* ... or for so long after a power-on */
 NAME(deaf_ms)		/* RESET and writes are ignored so long after power-on */
