@@ -74,7 +74,7 @@ def test_polling_ends_when_interrupts_come_back(laptop, line, reason):
     touchpad = pad.evdev()
     pad.model.set(line=line)
     laptop.sleep(1)
-    stroke(pad, touchpad, 50)
+    stroke(pad, touchpad, 250)  # The look at the level waits until something wakes the CPU.
     assert (pad.read("input"), pad.read("poll_reason")) == ("polling", reason)
 
     pad.model.set(line=0)
