@@ -161,9 +161,9 @@ static int finish_reset(struct hidi2c *ih)
 {
 	bool came = await_sentinel(ih, BLIND_RESET_MS);
 
-	/* A stuck line reads as a sentinel too. */
+	/* A stuck line reads as a sentinel too, and so does a report that RESET dropped. */
 	ih->reset_unconfirmed = hidi2c_quirk(ih, HIDI2C_QUIRK_SILENT_RESET) ||
-				!hidi2c_input_trusted(ih);
+				!hidi2c_input_trusted(ih) || (came && READ_ONCE(ih->input.crossed));
 	if (ih->reset_unconfirmed)
 		return hidi2c_sleep_until(ih, ktime_add_ms(ih->input.reset_at, BLIND_RESET_MS));
 	if (came)

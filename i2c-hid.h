@@ -151,7 +151,8 @@ struct hidi2c_input {
 	bool seen_asserted, seen_idle;
 
 	bool resetting;			/* the sentinel is awaited */
-	ktime_t reset_at, answered_at;
+	ktime_t reset_at, sent_at, answered_at;
+	bool crossed;			/* its interrupt came before RESET was out */
 	unsigned int zeros;		/* unasked sentinels, yet to be judged */
 	ktime_t zeros_since;
 	bool trails;			/* a zero has followed hard on another frame */

@@ -183,6 +183,7 @@ static irqreturn_t hidi2c_irq(int irq, void *data)
 		if ((frame == HIDI2C_FRAME_ZERO || frame == HIDI2C_FRAME_BARE) &&
 		    !ktime_before(asked, in->reset_at)) {
 			in->answered_at = ktime_get();
+			in->crossed = ktime_before(asked, in->sent_at);
 			WRITE_ONCE(in->resetting, false);
 			wake_up_all(&ih->wait);
 		}
@@ -406,16 +407,17 @@ int hidi2c_input_reset(struct hidi2c *ih)
 	guard(mutex)(&in->lock);
 	WRITE_ONCE(in->resetting, true);
 	in->reset_at = ktime_get();
-	in->zeros = 0;
+	in->crossed = false;
 	in->equal = 0;
 	in->previous_length = 0;
 	hidi2c_count(ih, HIDI2C_COUNT_RESETS);
 	err = hidi2c_command(ih, HIDI2C_CMD_RESET);
+	in->sent_at = ktime_get();
 
 	/* A flood goes on interrupting while RESET is on the wire, and that is no sentinel. */
 	if (in->barren > 1 &&
 	    ktime_ms_delta(in->reset_at, in->last_irq) < quiet_ms(HIDI2C_FRAME_ZERO))
-		in->reset_at = ktime_get();
+		in->reset_at = in->sent_at;
 	return err;
 }
 
@@ -426,6 +428,7 @@ void hidi2c_input_reset_over(struct hidi2c *ih, bool doubt_line)
 
 	guard(mutex)(&in->lock);
 	WRITE_ONCE(in->resetting, false);
+	in->zeros = 0;
 	if (doubt_line && in->source < HIDI2C_SOURCE_STUCK &&
 	    ktime_before(in->last_irq, in->reset_at))
 		switch_to(ih, HIDI2C_SOURCE_UNPROVEN);

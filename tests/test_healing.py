@@ -62,6 +62,17 @@ def test_a_device_that_is_mute_while_it_resets_gets_time_to_finish(laptop, node,
     assert works(pad)
 
 
+def test_a_report_that_crosses_reset_on_the_wire_does_not_pass_for_the_sentinel(laptop):
+    """Its interrupt reads as 0, since the device has dropped the report by then."""
+    pad = laptop.start(bus_khz=100, report_us=1811, reset_us=70_000, log=0)
+    for phase in range(20):
+        pad.model.stroke(100)
+        laptop.sleep(phase * 0.0001)
+        pad.write("restart", 1)
+        laptop.sleep(0.5)
+    assert (recoveries(pad), pad.model.status()["resets"]) == (["restart"], 21)
+
+
 def test_a_line_that_lingers_after_the_sentinel_too_causes_no_recovery(laptop):
     keyboard, keys = start_keyboard(laptop, slow_release=2)
     keyboard.model.queue(SHIFT_A)
