@@ -72,7 +72,7 @@ enum hidi2c_input_mode {
 enum hidi2c_source {
 	HIDI2C_SOURCE_IRQ,
 	HIDI2C_SOURCE_UNPROVEN,		/* no interrupt has come yet */
-	HIDI2C_SOURCE_DEAD,		/* a report came without one */
+	HIDI2C_SOURCE_DEAD,		/* reports came without one */
 	HIDI2C_SOURCE_UNDELIVERED,	/* the line asserted without one */
 	/* From here on the interrupt is masked. */
 	HIDI2C_SOURCE_STUCK,
@@ -149,6 +149,7 @@ struct hidi2c_input {
 	bool edge, unmasked;
 	struct gpio_desc *line;
 	bool seen_asserted, seen_idle;
+	unsigned int unannounced;	/* reports polled from an unproven line */
 
 	bool resetting;			/* the sentinel is awaited */
 	ktime_t reset_at, sent_at, answered_at;

@@ -81,6 +81,7 @@ static void switch_to(struct hidi2c *ih, enum hidi2c_source source)
 	bool unmask;
 
 	WRITE_ONCE(in->source, source);
+	in->unannounced = 0;
 	unmask = in->mode != HIDI2C_INPUT_OFF && hidi2c_input_source(ih) < HIDI2C_SOURCE_STUCK;
 	if (unmask && !in->unmasked)
 		enable_irq(in->irq);
@@ -282,7 +283,8 @@ static long poll_once(struct hidi2c *ih)
 		frame = hidi2c_report_fetch(ih, false);
 	}
 
-	if (source == HIDI2C_SOURCE_UNPROVEN && frame == HIDI2C_FRAME_REPORT) {
+	/* The first may only have been read ahead of its interrupt. */
+	if (source == HIDI2C_SOURCE_UNPROVEN && frame == HIDI2C_FRAME_REPORT && in->unannounced++) {
 		hidi2c_report_fault(ih, HIDI2C_CAUSE_LOST_IRQ);
 		WRITE_ONCE(in->source, HIDI2C_SOURCE_DEAD);
 	}

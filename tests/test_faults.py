@@ -17,7 +17,7 @@ def test_the_touchpad_comes_back(laptop, fault):
     assert not outcome.flaw
     assert outcome.idle_rate < 150
     assert len(outcome.log) <= 3, outcome.log
-    assert set(recoveries(pad)) == fault.causes
+    assert set(recoveries(pad)) - fault.may_cause == fault.causes
     assert (pad.state(), pad.fact("failed_step")) == ("running", "0")
     if not fault.causes:
         assert pad.model.status()["resets"] == 1

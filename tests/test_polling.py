@@ -85,6 +85,18 @@ def test_polling_ends_when_interrupts_come_back(laptop, line, reason):
     assert pad.count("recoveries_self_reset") == 0
 
 
+def test_a_poll_that_beats_the_interrupt_to_a_report_does_not_condemn_the_line(laptop):
+    pad = laptop.start(bus_khz=100, max_input=64, log=0)
+    touchpad = pad.evdev()
+    pad.model.set(no_sentinel=1)
+    for phase in range(10):
+        pad.write("restart", 1)
+        laptop.sleep(0.5 + phase * 0.0026)
+        assert pad.read("poll_reason") == "unproven"
+        assert stroke(pad, touchpad, 5) == list(range(5))
+    assert (pad.read("input"), pad.count("recoveries_lost_interrupt")) == ("interrupt", 0)
+
+
 def test_a_line_that_can_be_read_is_polled_without_idle_transfers(laptop):
     pad = laptop.start(log=0)
     pad.model.set(line=UNDELIVERED)

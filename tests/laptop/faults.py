@@ -30,6 +30,7 @@ class Fault:
     lasts: float = 0  # seconds from then until the fault ends; 0 if it is over, or stays
     node: Node = Node()
     causes: frozenset[str] = frozenset()  # the recoveries that hidi2c should count
+    may_cause: frozenset[str] = frozenset()  # and those that depend on when the finger moves
 
 
 @dataclass
@@ -136,8 +137,9 @@ FAULTS = [
     Fault("flaky-bus-edge", "", {"fail_every": 7, "pulse": 1}, node=EDGE),
     Fault("bus-down", "", strike=act("bus_down 5000", touching=True), lasts=5,
           causes=causes("storm")),
+    # Reports that queue up behind the sentinel keep the line asserted, and give no new edge.
     Fault("bus-down-edge", "", strike=act("bus_down 5000", touching=True), lasts=5, node=EDGE,
-          causes=causes("storm")),
+          causes=causes("storm"), may_cause=LOST_IRQ),
     Fault("timeouts-in-use", "A freeze: the I2C controller times out for 5 s",
           strike=act(f"bus_error {errno.ETIMEDOUT}", "bus_down 5000", touching=True), lasts=5,
           causes=causes("storm")),
