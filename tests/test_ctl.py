@@ -517,5 +517,8 @@ def test_install_and_uninstall(program, tmp_path):
         return sorted(str(p.relative_to(tmp_path)) for p in tmp_path.rglob("*") if p.is_file())
 
     assert make("install-tool") == [
-        "usr/local/sbin/hidi2cctl", "usr/local/share/man/man8/hidi2cctl.8"]
+        "usr/local/bin/hidi2cctl", "usr/local/sbin/hidi2cctl",
+        "usr/local/share/bash-completion/completions/hidi2cctl",
+        "usr/local/share/fish/vendor_completions.d/hidi2cctl.fish",
+        "usr/local/share/man/man8/hidi2cctl.8", "usr/local/share/zsh/site-functions/_hidi2cctl"]
     assert make("uninstall-tool") == []

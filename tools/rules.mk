@@ -6,7 +6,14 @@ CFLAGS ?= -O2 -g
 TOOL ?= build/hidi2cctl
 TOOL_SOURCES := $(sort $(wildcard tools/*.c))
 TOOL_FLAGS = -std=gnu11 -Wall -Wextra -D_GNU_SOURCE -I$(TOOL).include
-TOOL_PROGRAM = $(DESTDIR)$(PREFIX)/sbin/hidi2cctl
+TOOL_PROGRAM = $(DESTDIR)$(PREFIX)/bin/hidi2cctl
+# The first release was in sbin, and scripts name it there. SBIN_LINK=no leaves sbin alone.
+SBIN_LINK ?= yes
+TOOL_LINK = $(if $(filter yes,$(SBIN_LINK)),$(DESTDIR)$(PREFIX)/sbin/hidi2cctl)
+BASH_COMPLETION ?= $(PREFIX)/share/bash-completion/completions/hidi2cctl
+# Debian's zsh looks in /usr/share/zsh/vendor-completions, and not in site-functions beside it.
+ZSH_COMPLETION ?= $(PREFIX)/share/zsh/site-functions/_hidi2cctl
+FISH_COMPLETION ?= $(PREFIX)/share/fish/vendor_completions.d/hidi2cctl.fish
 TOOL_MANUAL = $(DESTDIR)$(PREFIX)/share/man/man8/hidi2cctl.8
 TEST_DEPS += hidi2cctl
 
@@ -24,9 +31,18 @@ $(TOOL): $(TOOL_SOURCES) tools/hidi2cctl.h $(TOOL).include/quirk-names.h
 install-tool: $(TOOL)
 	install -D -m 755 $(TOOL) '$(TOOL_PROGRAM)'
 	install -D -m 644 tools/hidi2cctl.8 '$(TOOL_MANUAL)'
+	install -D -m 644 tools/completion/bash '$(DESTDIR)$(BASH_COMPLETION)'
+	install -D -m 644 tools/completion/zsh '$(DESTDIR)$(ZSH_COMPLETION)'
+	install -D -m 644 tools/completion/fish '$(DESTDIR)$(FISH_COMPLETION)'
+ifeq ($(SBIN_LINK),yes)
+	mkdir -p -m 755 '$(DESTDIR)$(PREFIX)/sbin'
+	[ '$(TOOL_LINK)' -ef '$(TOOL_PROGRAM)' ] || ln -sf ../bin/hidi2cctl '$(TOOL_LINK)'
+endif
 
 uninstall-tool:
-	rm -f '$(TOOL_PROGRAM)' '$(TOOL_MANUAL)'
+	rm -f '$(TOOL_PROGRAM)' '$(TOOL_MANUAL)' $(if $(TOOL_LINK),'$(TOOL_LINK)') \
+		'$(DESTDIR)$(BASH_COMPLETION)' '$(DESTDIR)$(ZSH_COMPLETION)' \
+		'$(DESTDIR)$(FISH_COMPLETION)'
 
 # For "make lint". sparse cannot read the variable-length array in regex.h.
 lint-tool: $(TOOL).include/quirk-names.h
