@@ -16,6 +16,7 @@
 #include <linux/sysfs.h>
 
 #include "quirks.h"
+#include "quirks/names.h"
 
 #define ANY_PRODUCT	(-1)
 #define MIN_ID_LENGTH	7
@@ -23,12 +24,6 @@
 #define MAX_RULES	1024
 #define ID_CHARACTERS	"0123456789abcdefghijklmnopqrstuvwxyz_"
 #define CLEAR_PREFIX	"no-"
-
-static const char * const names[] = {
-	"poll", "reset-on-resume", "slow-start", "overlap", "single-try", "silent-reset",
-	"clamp-length", "single-power-on", "avoid-reset", "late-resume", "stay-awake",
-	"rest-after-sleep", "late-power-on", "slow-boot", "prime-output", "invert-axes",
-};
 
 /* Every row that matches applies. */
 static const struct {
@@ -107,7 +102,8 @@ static int parse_names(struct device *dev, char *text, struct hidi2c_quirk_edit 
 	while (text) {
 		char *word = strim(strsep(&text, "+"));
 		size_t clear = str_has_prefix(word, CLEAR_PREFIX);
-		int bit = match_string(names, ARRAY_SIZE(names), word + clear);
+		int bit = match_string(hidi2c_quirk_names, ARRAY_SIZE(hidi2c_quirk_names),
+				       word + clear);
 
 		if (bit < 0)
 			return mistake(dev, word, "is not the name of a quirk");
@@ -243,7 +239,8 @@ ssize_t hidi2c_quirks_show(unsigned long quirks, char *buf)
 	unsigned int bit;
 	int length = 0;
 
-	for_each_set_bit(bit, &quirks, ARRAY_SIZE(names))
-		length += sysfs_emit_at(buf, length, "%s%s", length ? "+" : "", names[bit]);
+	for_each_set_bit(bit, &quirks, ARRAY_SIZE(hidi2c_quirk_names))
+		length += sysfs_emit_at(buf, length, "%s%s", length ? "+" : "",
+					hidi2c_quirk_names[bit]);
 	return length + sysfs_emit_at(buf, length, "\n");
 }

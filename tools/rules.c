@@ -9,8 +9,7 @@
 
 #include "hidi2cctl.h"
 
-/* The driver's own names[], which rules.mk cuts out of quirks.c */
-#include "quirk-names.h"
+#include "../quirks/names.h"
 
 #define MAX_RULES_LENGTH	1023
 #define MIN_ID_LENGTH		7
@@ -22,8 +21,8 @@ char *quirk_names(void)
 {
 	char *list = NULL;
 
-	for (size_t i = 0; i < COUNT(names); i++)
-		list = join(list, ", ", names[i]);
+	for (size_t i = 0; i < COUNT(hidi2c_quirk_names); i++)
+		list = join(list, ", ", hidi2c_quirk_names[i]);
 	return list;
 }
 
@@ -37,8 +36,8 @@ static int find_quirk(const char *word)
 {
 	if (!strncasecmp(word, CLEAR_PREFIX, strlen(CLEAR_PREFIX)))
 		word += strlen(CLEAR_PREFIX);
-	for (size_t i = 0; i < COUNT(names); i++)
-		if (!strcasecmp(word, names[i]))
+	for (size_t i = 0; i < COUNT(hidi2c_quirk_names); i++)
+		if (!strcasecmp(word, hidi2c_quirk_names[i]))
 			return i;
 	return UNKNOWN;
 }

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
-# hidi2cctl. The test guests have the host's C library, and run this same build.
+# hidi2cctl
 
 PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 TOOL ?= build/hidi2cctl
 TOOL_SOURCES := $(sort $(wildcard tools/*.c))
-TOOL_FLAGS = -std=gnu11 -Wall -Wextra -D_GNU_SOURCE -I$(TOOL).include
+TOOL_FLAGS = -std=gnu11 -Wall -Wextra -D_GNU_SOURCE
 TOOL_PROGRAM = $(DESTDIR)$(PREFIX)/bin/hidi2cctl
 # The first release was in sbin, and scripts name it there. SBIN_LINK=no leaves sbin alone.
 SBIN_LINK ?= yes
@@ -21,11 +21,8 @@ TEST_DEPS += hidi2cctl
 
 hidi2cctl: $(TOOL)
 
-$(TOOL).include/quirk-names.h: quirks.c
+$(TOOL): $(TOOL_SOURCES) tools/hidi2cctl.h quirks/names.h
 	@mkdir -p $(@D)
-	sed -n '/ names\[\] = {$$/,/^};$$/p' $< >$@
-
-$(TOOL): $(TOOL_SOURCES) tools/hidi2cctl.h $(TOOL).include/quirk-names.h
 	$(CC) $(TOOL_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(TOOL_SOURCES)
 
 install-tool: $(TOOL)
@@ -45,6 +42,6 @@ uninstall-tool:
 		'$(DESTDIR)$(FISH_COMPLETION)'
 
 # For "make lint". sparse cannot read the variable-length array in regex.h.
-lint-tool: $(TOOL).include/quirk-names.h
+lint-tool:
 	$(CC) $(TOOL_FLAGS) -O2 -Werror -o /dev/null $(TOOL_SOURCES)
 	sparse $(TOOL_FLAGS) -Wsparse-error -D__STDC_NO_VLA__ $(TOOL_SOURCES)
