@@ -30,7 +30,7 @@ python:
 	@tests/need-python.sh $(PYTHON)
 
 prepare-demo: python
-	@$(LAPTOP).prepare demo 6.12
+	@$(LAPTOP).prepare demo newest
 
 prepare-test: python
 	@$(LAPTOP).prepare test
@@ -47,7 +47,7 @@ compare bench: prepare-demo
 
 test: prepare-test
 	@$(if $(TEST_DEPS),$(MAKE) --no-print-directory -s $(TEST_DEPS))
-	@$(LAPTOP).prepare test 6.1 6.12 checked uml
+	@$(LAPTOP).prepare test newest 6.12 6.1 checked uml
 	@$(PYTHON) -m pytest -n $(WORKERS) $(PYTEST_ARGS)
 
 kunit: python

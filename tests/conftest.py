@@ -5,7 +5,7 @@ import pytest
 
 from laptop import SHARED, GuestDied, Laptop, Options, coverage
 
-DEFAULT_KERNELS = ("6.1", "6.12")
+DEFAULT_KERNELS = ("newest",)
 
 
 def pytest_addoption(parser):

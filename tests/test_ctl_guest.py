@@ -10,7 +10,7 @@ from laptop import HidDescriptor, Node
 from laptop.host import BUILD, ROOT, run, stale
 from laptop.model import SIM
 
-one_kernel = pytest.mark.kernels("6.12")
+one_kernel = pytest.mark.kernels("newest")
 
 MOUSE = bytes.fromhex("0501 0902 a101 0930 0931 1581 257f 7508 9502 8106 c0")
 CONF = "/etc/modprobe.d/hidi2c-quirks.conf"

@@ -23,7 +23,7 @@ def test_the_touchpad_comes_back(laptop, fault):
         assert pad.model.status()["resets"] == 1
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 @pytest.mark.parametrize("error", [errno.EAGAIN, errno.ETIMEDOUT], ids=errno.errorcode.get)
 @pytest.mark.parametrize("transfer", [0, 2, 3, 4, 5, 6, 8, 10])
 def test_start_up_survives_a_bus_fault_at_any_step(laptop, transfer, error):

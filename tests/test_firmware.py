@@ -10,9 +10,9 @@ import pytest
 from laptop import Node
 from laptop.acpi import GPIO_CONTROLLER, HID_UUID
 from laptop.evdev import ABS_MT_POSITION_X, EV_ABS
-from trials import ALL_KERNELS, GIVE_UP_SECONDS, commands, logged, recoveries, wire, works
+from trials import BOTH_KERNELS, GIVE_UP_SECONDS, commands, logged, recoveries, wire, works
 
-pytestmark = pytest.mark.kernels(*ALL_KERNELS)
+pytestmark = pytest.mark.kernels(*BOTH_KERNELS)
 
 RESET_PIN = (f'GpioIo (Exclusive, PullDefault, 0, 0, IoRestrictionOutputOnly, "{GPIO_CONTROLLER}")'
              " { 15 }\n")
@@ -283,7 +283,7 @@ def test_a_device_on_the_ignore_list_is_left_untouched(laptop):
     other.wait_ready()
 
 
-@pytest.mark.kernels("6.1", "6.12")
+@pytest.mark.kernels("newest", "6.1")
 def test_a_device_that_is_let_go_is_offered_to_stock(laptop):
     """Stock knows that this pad does not answer RESET, and hidi2c is told to forget it."""
     pad = laptop.plug(vendor=0x0911, product=0x5288, no_sentinel=1)
@@ -324,7 +324,7 @@ def test_slow_devices_hold_up_no_other(laptop):
             for touchpad in touchpads] == [10, 11, 12, 13, 14, 15]
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_a_node_that_ini_fills_in_at_boot(boot):
     """The commonest shape of all: placeholders for _HID, the address and the register."""
     node = Node(hid='"XXXX0000"', register="HID2", address=0, crs=False)

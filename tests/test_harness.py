@@ -34,14 +34,14 @@ def test_ktap_gives_each_case_once():
     assert "EXPECTATION FAILED" in cases[2].log
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_a_kernel_warning_fails_the_test(laptop):
     laptop.write("/dev/kmsg", "<4>WARNING: made up by a test\n")
     with pytest.raises(AssertionError, match="made up by a test"):
         laptop.reset()
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_a_protocol_violation_fails_the_test(laptop):
     pad = laptop.start()
     # The driver goes on using the command register that it was told of before.

@@ -10,7 +10,7 @@ from laptop.evdev import ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH, EV_ABS, EV_KEY
 from laptop.faults import DAMAGE, DEAD, STUCK, stroke
 from trials import commands, logged, recoveries, works
 
-pytestmark = pytest.mark.kernels("6.12", "checked")
+pytestmark = pytest.mark.kernels("newest", "checked")
 
 KEYBOARD = bytes.fromhex("05010906a101050719e029e715002501750195088102"
                          "19002965256575089506" "8100" "c0")
@@ -27,7 +27,7 @@ def start_keyboard(laptop, **switches):
     return keyboard, keyboard.evdev("")
 
 
-@pytest.mark.kernels("6.1", "6.12", "checked")
+@pytest.mark.kernels("newest", "checked", "6.12", "6.1")
 @pytest.mark.parametrize("node", [Node(), Node(trigger="Edge")], ids=["level", "edge"])
 def test_a_sound_device_sees_one_reset_no_unasked_read_and_no_idle_transfer(laptop, node):
     pad = laptop.start(node)
@@ -319,7 +319,7 @@ def test_after_a_failed_single_try_at_resume_restart_still_works(laptop):
     assert works(pad)
 
 
-@pytest.mark.kernels("6.1", "6.12")
+@pytest.mark.kernels("newest", "6.1")
 @pytest.mark.parametrize("switches", [{"absent": 1}, {"hid_damage": 1, "damage_count": 1000}],
                          ids=["silent", "no descriptor"])
 def test_a_driver_loaded_later_gets_what_never_answered(laptop, switches):
@@ -399,7 +399,7 @@ def test_input_is_back_after_a_failed_try_at_restoring_the_modes(laptop):
     assert pad.count("recoveries_self_reset") == 2 and works(pad)
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_a_hid_driver_whose_probe_met_a_bus_error_is_probed_again(laptop):
     laptop.modprobe("hid-elan")
     laptop.model().describe(

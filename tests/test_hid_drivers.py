@@ -11,7 +11,7 @@ from laptop.evdev import ABS_MT_POSITION_X, EV_ABS, EV_REL, REL_X
 from laptop.parity import under_both, wire
 from trials import pass_through_sleep
 
-EVERY_KERNEL = pytest.mark.kernels("6.1", "6.12", "checked")
+EVERY_KERNEL = pytest.mark.kernels("newest", "checked", "6.12", "6.1")
 SAMPLE = struct.Struct("<3i")
 SENSOR_ON = bytes([1, 2, 2])  # its ID, all events, full power
 

@@ -10,7 +10,7 @@ from laptop.evdev import EV_LED, LED_CAPSL, LED_NUML
 from laptop.hidraw import GET
 from laptop.parity import Outcome, driven_by, outcome, plug_all, under_both, wire
 
-EVERY_KERNEL = pytest.mark.kernels("6.1", "6.12", "checked")
+EVERY_KERNEL = pytest.mark.kernels("newest", "checked", "6.12", "6.1")
 KINDS = ("input", "output", "feature")
 NUMBERS = (1, 14, 15, 16, 0x42, 0xff)
 LONGEST_IOCTL = 16383

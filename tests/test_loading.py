@@ -17,7 +17,7 @@ def assert_stroke_arrives(laptop, pad):
     assert not touchpad.keys_held()
 
 
-@pytest.mark.kernels("6.1", "6.12", "checked")
+@pytest.mark.kernels("newest", "checked", "6.12", "6.1")
 def test_insmod_brings_up_the_touchpad(laptop):
     pad = laptop.plug()
     laptop.sh(f"/sbin/insmod {laptop.module_folder}/extra/hidi2c.ko")

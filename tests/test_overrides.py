@@ -120,7 +120,7 @@ def test_no_file_means_no_wait(laptop):
         laptop.write(setting, 0)
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 @pytest.mark.options(vendor="TREKSTOR", product="Primebook C11B")
 def test_a_sipodev_pad_needs_a_file_and_is_left_to_stock_without(laptop):
     pad = laptop.plug(SIPODEV, hid_descriptor=bytes(SIPODEV_DESCRIPTOR), no_descriptors=1,
@@ -158,6 +158,6 @@ def test_a_later_machine_whose_name_differs_in_case_has_a_sound_pad(laptop):
     assert works(laptop.start(SIPODEV))
 
 
-@pytest.mark.kernels("6.1", "6.12")
+@pytest.mark.kernels("newest", "6.1")
 def test_a_machine_with_no_overrides_gets_no_log_line(laptop):
     assert logged(laptop, laptop.start()) == []

@@ -7,7 +7,7 @@ from laptop import Node
 from laptop.evdev import EV_REL
 from laptop.faults import DEAD, READS, STUCK, UNDELIVERED, stroke
 
-pytestmark = pytest.mark.kernels("6.12", "checked")
+pytestmark = pytest.mark.kernels("newest", "checked")
 
 NO_INTERRUPT = Node(interrupt=None)
 
@@ -18,7 +18,7 @@ def idle_transfers(pad, seconds):
     return pad.model.status()["transfers"] - before
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 @pytest.mark.parametrize("empty", ["0", "ffff", "repeat"])
 @pytest.mark.parametrize("khz", [100, 400])
 def test_a_stroke_arrives_from_a_device_with_no_queue(laptop, empty, khz):
@@ -114,7 +114,7 @@ def test_a_line_that_stays_stuck_gets_one_reset_and_little_traffic(laptop):
     assert pad.model.status()["resets"] == 2
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 @pytest.mark.parametrize("stuck_for", [0, 1], ids=["in-mid-stroke", "before-it"])
 def test_a_stuck_line_on_a_slow_bus_is_not_taken_for_self_resets(laptop, stuck_for):
     """Only one or two empty reads fit between reports, so the stroke hides the storm."""
@@ -127,7 +127,7 @@ def test_a_stuck_line_on_a_slow_bus_is_not_taken_for_self_resets(laptop, stuck_f
     assert (pad.count("recoveries_self_reset"), pad.model.status()["resets"]) == (0, 2)
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_real_input_is_never_taken_for_a_storm(laptop):
     pad = laptop.start(report_us=1000, log=0)
     assert stroke(pad, pad.evdev(), 2000)[:2000] == list(range(2000))

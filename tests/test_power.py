@@ -6,10 +6,10 @@ import re
 import pytest
 
 from laptop import GuestDied, Node
-from trials import (ALL_KERNELS, COMMANDS, GIVE_UP_SECONDS, TOUCH, WAKER, allow_wake_up, commands,
+from trials import (BOTH_KERNELS, COMMANDS, GIVE_UP_SECONDS, TOUCH, WAKER, allow_wake_up, commands,
                     pass_through_sleep, recoveries, sleep_for_real, wire, works)
 
-pytestmark = pytest.mark.kernels(*ALL_KERNELS)
+pytestmark = pytest.mark.kernels(*BOTH_KERNELS)
 
 START = ["_DSM", "ON", "RESET", "ON"]
 STUCK = 3
@@ -32,7 +32,7 @@ def test_suspend_sends_sleep_and_resume_sends_on(laptop, node, down, up):
     assert (recoveries(pad), pad.model.status()["unasked_reads"]) == ([], 0)
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_a_pad_that_firmware_cuts_off_in_sleep_comes_back(laptop):
     laptop.reusable = False  # Linux does not survive unloading a table with a power resource.
     pad = laptop.start(Node(power_methods=True, power_resource=True, extra="Name (_S0W, 4)"),
@@ -190,7 +190,7 @@ def test_shutdown_sends_sleep_and_ends_in_d3cold(laptop):
         assert [COMMANDS.get(text, text) for text in last] == ["SLEEP", "_PS3", "_OFF"]
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_restore_from_hibernation_runs_dsm_before_any_transfer(laptop):
     """With test_resume, the kernel writes its image and restores it at once; 6.1 cannot."""
     laptop.reusable = False

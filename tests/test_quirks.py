@@ -11,7 +11,7 @@ import pytest
 from laptop import Node
 from laptop.evdev import EV_KEY
 from laptop.host import ROOT
-from trials import (ALL_KERNELS, STROKE, WAKER, allow_wake_up, commands, recoveries,
+from trials import (BOTH_KERNELS, STROKE, WAKER, allow_wake_up, commands, recoveries,
                     sleep_for_real, stroke, wire, works)
 
 PARAMETER = "/sys/module/hidi2c/parameters/quirks"
@@ -152,7 +152,7 @@ def test_a_known_device_works(laptop, ids, name):
         HABITS[habit].remedy for habit in DEVICES[ids]} - {""}
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 @pytest.mark.parametrize("ids, name", [row for row in ROWS if HABITS[row[1]].remedy])
 def test_a_known_device_fails_without_its_remedy(laptop, ids, name):
     habit = HABITS[name]
@@ -196,7 +196,7 @@ def test_stay_awake_covers_removal(laptop):
     assert "SLEEP" not in commands(pad)
 
 
-@pytest.mark.kernels("6.12", "checked")
+@pytest.mark.kernels("newest", "checked")
 @pytest.mark.parametrize("blank", [0, 1])
 def test_overlap_reads_the_first_copy_during_the_reset(laptop, blank):
     pad = laptop.start(params="quirks=1234:5678:overlap", blank_in_reset=blank, reset_us=30_000)
@@ -207,7 +207,7 @@ def test_overlap_reads_the_first_copy_during_the_reset(laptop, blank):
     assert works(pad) and recoveries(pad) == []
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 @pytest.mark.options(vendor="Dynabook Inc.", product="dynabook K50/FR")
 def test_the_dynabook_has_its_axes_reversed(laptop):
     pad = laptop.start(vendor=0x04f3, product=0x2dcd)
@@ -219,7 +219,7 @@ def test_the_dynabook_has_its_axes_reversed(laptop):
     assert works(pad)
 
 
-@pytest.mark.kernels(*ALL_KERNELS)
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_the_same_panel_in_another_machine_has_not(laptop):
     pad = laptop.start(vendor=0x04f3, product=0x2dcd)
     assert works(pad)
@@ -229,7 +229,7 @@ def test_the_same_panel_in_another_machine_has_not(laptop):
     assert stroke(pad) == [4000 - x for x in STROKE]
 
 
-@pytest.mark.kernels(*ALL_KERNELS)
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_the_parameter_in_each_spelling(laptop):
     pad = laptop.start(params="quirks=04f3:3045:poll+reset-on-resume,ELAN1200:slow-start",
                        vendor=0x04f3, product=0x3045)
@@ -258,7 +258,7 @@ def refused(laptop, path, text):
     return laptop.dmesg("quirks: ")[-1].partition("quirks: ")[2]
 
 
-@pytest.mark.kernels(*ALL_KERNELS)
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_a_mistake_in_the_parameter_is_named_and_changes_nothing(laptop):
     with pytest.raises(OSError):
         laptop.load(params="quirks=1234:5678:pol")
@@ -282,7 +282,7 @@ def test_a_mistake_in_the_parameter_is_named_and_changes_nothing(laptop):
     assert pad.read("quirks") == "overlap"
 
 
-@pytest.mark.kernels(*ALL_KERNELS)
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_the_sysfs_file_in_each_spelling_and_with_mistakes(laptop):
     pad = laptop.start(params="quirks=HSIM5678:overlap", vendor=0x27c6)
     for text, expected in {
@@ -305,7 +305,7 @@ def test_the_sysfs_file_in_each_spelling_and_with_mistakes(laptop):
     assert pad.read("quirks") == "slow-start+overlap"
 
 
-@pytest.mark.kernels(*ALL_KERNELS)
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_the_sysfs_file_acts_without_a_rebind(laptop):
     pad = laptop.start()
     hid = pad.hid_sysfs()
@@ -324,7 +324,7 @@ def test_the_sysfs_file_acts_without_a_rebind(laptop):
     assert pad.hid_sysfs() == hid and works(pad)
 
 
-@pytest.mark.kernels("6.12")
+@pytest.mark.kernels("newest")
 def test_the_manual_names_every_quirk_and_device(laptop):
     manual = (ROOT / "Documentation/quirks.md").read_text()
     source = (ROOT / "quirks.c").read_text()

@@ -5,7 +5,8 @@ from laptop import Device, Laptop, Node
 from laptop.evdev import ABS_MT_POSITION_X, EV_ABS
 from laptop.model import SIM
 
-ALL_KERNELS = ("6.1", "6.12", "checked")
+BOTH_KERNELS = ("newest", "checked")
+ALL_KERNELS = (*BOTH_KERNELS, "6.12", "6.1")
 COMMANDS = {"W 22 00 00 08": "ON", "W 22 00 01 08": "SLEEP", "W 22 00 00 01": "RESET"}
 STROKE = [100, 101, 102, 103, 104]
 # Enough for the driver to give up on a device that never works.

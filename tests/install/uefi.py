@@ -9,7 +9,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from laptop import packages
+from laptop import archive
 from laptop.host import CACHE, digest, stale
 
 from . import root
@@ -26,8 +26,7 @@ def loaders() -> Path:
     tree = CACHE / "secure-boot"
     with stale(tree, digest(*PACKAGES)) as needed:
         if needed:
-            shutil.rmtree(tree, ignore_errors=True)
-            packages.unpack(tree, None, *PACKAGES)
+            archive.DEBIAN_12.unpack(tree, list(PACKAGES), "the Secure Boot loaders")
     return tree
 
 

@@ -1,15 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
 """A simulated laptop in QEMU, for tests, the demo and the benchmark.
 
-    def test_a_stroke_arrives(laptop):          # runs on 6.1 and on 6.12
+    def test_a_stroke_arrives(laptop):          # runs on the newest kernel
         pad = laptop.start()                    # plug(Node()), load(), wait_ready()
         touchpad = pad.evdev("Touchpad")
         pad.model.stroke(20)
         laptop.sleep(0.5)
         assert touchpad.events() and not touchpad.keys_held()
 
-Run it with `/usr/bin/python3 -m pytest tests/test_x.py [-k 6.12]`; whatever is out of date gets
-built first. Programs use `with Laptop("6.12") as laptop:`, with tests/ on PYTHONPATH.
+Run it with `/usr/bin/python3 -m pytest tests/test_x.py [-k newest]`; whatever is out of date gets
+built first. Programs use `with Laptop("newest") as laptop:`, with tests/ on PYTHONPATH.
 
 Time is the guest's, in seconds. It is counted in instructions, idle time is skipped, and it
 nearly stands still between calls: let it pass with sleep() or wait_for().
@@ -17,8 +17,8 @@ nearly stands still between calls: let it pass with sleep() or wait_for().
 Fixtures and marks (tests/conftest.py)
     laptop                      no node, no transport driver; evdev, hid-generic, hid-multitouch
     shared                      the path of ../shared; skips the test if that is absent
-    @pytest.mark.kernels(...)   of "6.1", "6.12", "checked" (KASAN, lockdep, kmemleak, gcov;
-                                no stock driver, no udev)
+    @pytest.mark.kernels(...)   of "newest", "6.12", "6.1", "checked" (the newest with KASAN,
+                                lockdep, kmemleak and gcov; no stock driver, no udev)
     @pytest.mark.options(...)   the fields of Options; the test gets a boot of its own
     boot(**options)             a fixture: the same, from within a test; returns a Laptop
   Afterwards the laptop is reset, and a kernel warning or a protocol violation fails the test.

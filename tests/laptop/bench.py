@@ -240,7 +240,7 @@ def report(laptop: Laptop) -> None:
 
 
 def main() -> None:
-    with Laptop("6.12") as laptop:
+    with Laptop("newest") as laptop:
         print("Simulated hardware; Debian's", laptop.sh("uname -r").strip(),
               "in QEMU, one instruction a nanosecond; 400 kHz unless stated.\n")
         laptop.sleep(5)  # The kernel changes its clock source soon after boot.

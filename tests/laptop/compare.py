@@ -4,6 +4,7 @@
 import argparse
 import sys
 
+from . import kernels
 from .faults import FAULTS, Fault, Outcome, trial
 from .guest import GuestDied
 from .machine import Laptop
@@ -72,7 +73,7 @@ def main() -> None:
     by_name = {fault.name: fault for fault in FAULTS}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--show", metavar="FAULT")
-    parser.add_argument("--kernel", choices=("6.1", "6.12"), default="6.12")
+    parser.add_argument("--kernel", choices=kernels.DEBIAN, default=kernels.MAIN)
     args = parser.parse_args()
     if args.show is not None and args.show not in by_name:
         sys.exit(f"No fault is named {args.show!r}. There are:\n  " + "\n  ".join(by_name))

@@ -148,7 +148,7 @@ def demo(recordings: list[recording.Recording]) -> None:
                          f"{acpi.SLOTS}.")
     nodes = tuple(Node(slot=slot) for slot in range(len(recordings) or 1))
     print("Booting a simulated laptop in QEMU ...", flush=True)
-    with Laptop("6.12", Options(nodes=nodes)) as laptop:
+    with Laptop("newest", Options(nodes=nodes)) as laptop:
         print(f"  Debian's Linux {laptop.read('/proc/sys/kernel/osrelease')}")
         devices = [laptop.device(node) for node in nodes]
         for device, recorded in zip(devices, recordings):

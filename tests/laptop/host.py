@@ -15,7 +15,8 @@ ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 CACHE = Path(os.environ.get("HIDI2C_CACHE") or Path.home() / ".cache/hidi2c").resolve()
 BUILD = ROOT / (os.environ.get("HIDI2C_BUILD") or "build")
-JOBS = f"-j{len(os.sched_getaffinity(0))}"
+CORES = len(os.sched_getaffinity(0))
+JOBS = f"-j{CORES}"
 PROGRESS_SECONDS = 15
 
 # depmod and modprobe are not on an ordinary user's path.

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The guests' root file systems: the host's own programs, and the modules."""
+"""The guests' root file systems: a few of Debian 12's programs, our own, and the modules."""
 
 import functools
 import lzma
@@ -9,12 +9,13 @@ import stat
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from . import kernels, modules, packages
+from . import archive, kernels, modules
 from .host import BUILD, CACHE, ROOT, digest, run, stale
 
 AGENT = ROOT / "tests/agent"
 KERNEL_MODULES = """i2c-hid-acpi hid-multitouch hid-generic evdev hid-rmi hid-elan wacom
-    hid-alps hid-sensor-hub hid-sensor-accel-3d brd""".split()
+    hid-alps hid-sensor-hub hid-sensor-accel-3d i2c-dev brd""".split()
+PACKAGES = ("busybox-static", "coreutils", "kmod", "libinput-tools", "udev")
 PROGRAMS = ["/bin/kmod", "/bin/udevadm", "/usr/bin/libinput", "/usr/bin/stdbuf",
             "/usr/libexec/coreutils/libstdbuf.so", "/usr/libexec/libinput/libinput-debug-events",
             "/usr/libexec/libinput/libinput-list-devices"]
@@ -58,20 +59,39 @@ def pack(archive: Path, entries: Entries) -> Path:
     return archive
 
 
-def busybox() -> dict[str, Path | str]:
-    """Unpacked, since installing it would replace the busybox in the host's initramfs."""
-    tree = CACHE / "busybox"
-    with stale(tree) as needed:
+def userland() -> Path:
+    tree = CACHE / "userland"
+    with stale(tree, digest(*PACKAGES)) as needed:
         if needed:
-            packages.unpack(tree, None, "busybox-static")
-    return {"bin/busybox": tree / "bin/busybox", "bin/sh": "/bin/busybox"}
+            wanted = [name for name in archive.DEBIAN_12.closure(*PACKAGES)
+                      if not re.match("(lib)?(python|perl)", name)]
+            archive.DEBIAN_12.unpack(tree, wanted, "the guests' programs")
+    return tree
 
 
-def host_programs() -> dict[str, Path | str]:
-    libraries = re.findall(r"(/\S+) \(0x", run("ldd", *PROGRAMS))
-    files = [*PROGRAMS, *libraries, *(f"/lib/udev/rules.d/{name}.rules" for name in UDEV_RULES),
-             *map(str, Path("/usr/share/libinput").glob("*.quirks"))]
-    return {**{name.lstrip("/"): Path(name) for name in sorted(files)}, **LINKS, **busybox()}
+def busybox() -> dict[str, Path | str]:
+    return {"bin/busybox": userland() / "bin/busybox", "bin/sh": "/bin/busybox"}
+
+
+def debian_programs() -> dict[str, Path | str]:
+    tree = userland()
+    loader, libraries = archive.loader(tree)
+    files = [tree / name[1:] for name in PROGRAMS]
+    for program in list(files):
+        listed = run(loader, "--inhibit-cache", "--library-path", libraries, "--list", program)
+        files += map(Path, re.findall(r"=> (/.*) \(0x", listed))
+    files += [*(tree / f"lib/udev/rules.d/{name}.rules" for name in UDEV_RULES),
+              *tree.glob("usr/share/libinput/*.quirks")]
+    return {**{str(path.relative_to(tree)): path for path in sorted(files)},
+            f"lib64/{archive.LOADER}": loader, **LINKS, **busybox()}
+
+
+def hidi2cctl() -> Path:
+    """Static, since the guest's C library is not the host's."""
+    program = BUILD / "guest/hidi2cctl"
+    with stale(program):
+        run("make", "-s", f"TOOL={program}", "LDFLAGS=-static -s", "hidi2cctl", cwd=ROOT)
+    return program
 
 
 def own_program(name: str) -> Path:
@@ -126,11 +146,9 @@ def module_tree(kernel: kernels.Kernel) -> dict[str, Path]:
 @functools.cache
 def for_qemu(kernel_name: str) -> Path:
     entries: dict[str, Path | str] = {
-        **host_programs(), **module_tree(kernels.get(kernel_name)), "init": AGENT / "init.sh",
+        **debian_programs(), **module_tree(kernels.get(kernel_name)),
+        "init": AGENT / "init.sh", "bin/hidi2cctl": hidi2cctl(),
         **{f"bin/{name}": own_program(name) for name in ("agent", "hidraw-load")}}
-    for tool in (ROOT / "build/hidi2cctl", BUILD / "hidi2cctl"):
-        if tool.is_file():
-            entries["bin/hidi2cctl"] = tool
     return pack(BUILD / kernel_name / "initramfs.cpio", entries)
 
 

@@ -1,19 +1,23 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The four guest kernels, fetched or built into the cache on first use."""
+"""The guest kernels, fetched or built into the cache on first use."""
 
 import functools
+import os
+import re
 import shutil
 import struct
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import packages
+from .archive import BACKPORTS, DEBIAN_12, Archive, make_runnable
 from .host import CACHE, JOBS, ROOT, SetupError, digest, run, stale
 
-DEBIAN = {"6.1": "amd64", "6.12": "6.12-amd64"}
-SELF_BUILT = {"checked": "x86_64", "uml": "um"}
-SOURCE = "linux-source-6.12"
+MAIN = "newest"
+# The archive, and how the names of the metapackages end.
+DEBIAN = {MAIN: (BACKPORTS, "amd64"), "6.12": (DEBIAN_12, "6.12-amd64"),
+          "6.1": (DEBIAN_12, "amd64")}
+SELF_BUILT = ("checked", "uml")
 STOCK_SOURCE = "drivers/hid/i2c-hid"
 
 
@@ -22,9 +26,8 @@ class Kernel:
     name: str
     release: str
     image: Path
-    headers: Path  # for make -C
     modules: Path  # holds its *.ko or *.ko.xz, at any depth
-    make_args: tuple[str, ...]
+    make: tuple[str, ...]  # the command that builds in its tree, with its compiler
     version: str  # changes whenever the kernel does
 
 
@@ -39,62 +42,89 @@ def extract_vmlinux(bzimage: Path, vmlinux: Path) -> None:
                        input=payload, stdout=out, check=True)
 
 
-def relocate_headers(tree: Path) -> None:
-    """Debian's headers name their other parts by absolute path."""
+def make_in(headers: Path, tools: Path, *arguments: str) -> tuple[str, ...]:
+    return ("env", f"PATH={tools}/usr/bin:{os.environ['PATH']}", "make", JOBS, "-C", str(headers),
+            *arguments)
+
+
+def unpack_headers(archive: Archive, tree: Path, headers: str, *more: str) -> None:
+    """With their compiler and build scripts, all made to work from `tree`."""
+    archive.unpack(tree, sorted({*archive.closure(headers), *more}), f"the {tree.name} kernel")
+    make_runnable(tree)
     for makefile in tree.glob("usr/src/*-amd64/Makefile"):
         makefile.write_text(makefile.read_text().replace("/usr/src/", f"{tree}/usr/src/"))
-    for link in tree.glob("usr/src/*/*"):
-        if link.is_symlink() and (target := link.readlink()).is_absolute():
-            link.unlink()
-            link.symlink_to(tree / target.relative_to("/"))
+
+
+def make_with_headers(tree: Path) -> tuple[str, ...]:
+    return make_in(next(tree.glob("usr/src/*-amd64")), tree, "CONFIG_DEBUG_INFO_BTF_MODULES=")
 
 
 def debian(name: str) -> Kernel:
+    archive, flavour = DEBIAN[name]
     tree = CACHE / name
-    with stale(tree) as needed:
+    with stale(tree, archive.suites[-1]) as needed:
         if needed:
-            shutil.rmtree(tree, ignore_errors=True)
-            packages.unpack(tree, DEBIAN[name])
-            relocate_headers(tree)
-            extract_vmlinux(next(tree.glob("boot/vmlinuz-*")), tree / "vmlinux")
-    release = next(tree.glob("boot/vmlinuz-*")).name.removeprefix("vmlinuz-")
+            unpack_headers(archive, tree, f"linux-headers-{flavour}", *(
+                package for package in archive.closure(f"linux-image-{flavour}")
+                if package.startswith("linux-")))
+            extract_vmlinux(next(path for path in tree.glob("**/vmlinuz*") if path.is_file()),
+                            tree / "vmlinux")
+    release = next(tree.glob("usr/src/*-amd64")).name.removeprefix("linux-headers-")
     modules = next(path for lib in ("lib", "usr/lib")
                    if (path := tree / lib / "modules" / release / "kernel").exists())
-    return Kernel(name, release, tree / "vmlinux", tree / f"usr/src/linux-headers-{release}",
-                  modules, ("CONFIG_DEBUG_INFO_BTF_MODULES=",), release)
+    return Kernel(name, release, tree / "vmlinux", modules, make_with_headers(tree), release)
 
 
+def series(release: str) -> tuple[int, ...]:
+    """(6, 12) of 6.12.121+deb12-amd64."""
+    return tuple(map(int, re.findall(r"\d+", release)[:2]))
+
+
+@functools.cache
 def source() -> Path:
-    """The kernel's source, without the stock driver: hidi2c is a clean-room work."""
-    tree = CACHE / SOURCE
+    """The newest kernel's source, without the stock driver: hidi2c is a clean-room work."""
+    tree = CACHE / "source"
     with stale(tree) as needed:
         if needed:
             package = CACHE / "source-package"
-            packages.unpack(package, None, SOURCE)
-            run("tar", "-C", CACHE, f"--exclude={STOCK_SOURCE}", "-I", "xz -T0", "-xf",
-                package / f"usr/src/{SOURCE}.tar.xz", progress="Unpacking the kernel source")
+            BACKPORTS.unpack(package, [name for name in BACKPORTS.closure("linux-source")
+                                       if name.startswith("linux-source-")], "the kernel's source")
+            shutil.rmtree(tree, ignore_errors=True)
+            tree.mkdir()
+            run("tar", "-C", tree, "--strip-components=1", f"--exclude={STOCK_SOURCE}", "-I",
+                "xz -T0", "-xf", next(package.glob("usr/src/linux-source-*.tar.xz")),
+                progress="Unpacking the kernel's source")
             shutil.rmtree(package)
             (tree / STOCK_SOURCE).mkdir(exist_ok=True)
             (tree / STOCK_SOURCE / "Kconfig").write_text("")
-    return tree.resolve()
+    return tree
+
+
+def configure(make: tuple[str, ...], tree: Path, config: str) -> None:
+    tree.mkdir(exist_ok=True)
+    (tree / "wanted.config").write_text(config)
+    run(*make, f"KCONFIG_ALLCONFIG={tree}/wanted.config", "allnoconfig")
+
+
+def fragments(*names: str) -> str:
+    return "".join((ROOT / f"tests/kernels/{name}.config").read_text() for name in names)
 
 
 def self_built(name: str) -> Kernel:
-    tree = CACHE / name
-    config = "".join((ROOT / f"tests/kernels/{part}.config").read_text()
-                     for part in ("common", name))
-    arch = f"ARCH={SELF_BUILT[name]}"
-    with stale(tree, digest(config)) as needed:
+    tree, tools = CACHE / name, CACHE / get(MAIN).name
+    # UML is a program of the host, so it takes the host's compiler and C library.
+    target = ("ARCH=um",) if name == "uml" else (
+        "ARCH=x86_64", "CROSS_COMPILE=x86_64-linux-gnu-",
+        f"CC={next(tools.glob('usr/bin/x86_64-linux-gnu-gcc-[0-9]*')).name}")
+    config = fragments("common", name)
+    with stale(tree, digest(config, source() / "Makefile")) as needed:
         if needed:
-            tree.mkdir(exist_ok=True)
-            (tree / "wanted.config").write_text(config)
-            make = ("make", "-C", str(source()), f"O={tree.resolve()}", arch, JOBS)
-            run(*make, f"KCONFIG_ALLCONFIG={tree}/wanted.config", "allnoconfig")
+            make = make_in(source(), tools, f"O={tree}", *target)
+            configure(make, tree, config)
             run(*make, progress=f"Building the {name} kernel (once; 3 to 8 minutes)")
-    tree = tree.resolve()
     release = (tree / "include/config/kernel.release").read_text().strip()
     return Kernel(name, release, tree / ("linux" if name == "uml" else "arch/x86/boot/bzImage"),
-                  tree, tree / "drivers", (arch,), digest(release, config))
+                  tree / "drivers", make_in(tree, tools, *target), digest(release, config))
 
 
 @functools.cache

@@ -54,7 +54,7 @@ class Message(NamedTuple):
 class Laptop(Guest):
     """Boots with no transport driver loaded. Close it, or use it in a `with`."""
 
-    def __init__(self, kernel: str = "6.12", options: Options = Options()) -> None:
+    def __init__(self, kernel: str = "newest", options: Options = Options()) -> None:
         super().__init__(kernel, options.for_qemu(), options.kernel_args, options.cpus)
         self.options = options
         self.allow_violations = False

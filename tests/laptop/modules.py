@@ -6,13 +6,14 @@ import re
 from pathlib import Path
 
 from . import kernels
-from .host import BUILD, JOBS, ROOT, SetupError, digest, run, stale
+from .host import BUILD, ROOT, SetupError, digest, run, stale
 
+DRIVER = [".", "life", "hid", "input", "wire", "quirks"]
 # Each module's own folder first, then the others whose sources it compiles.
 FOLDERS = {
-    "hidi2c": ["."],
+    "hidi2c": DRIVER,
     "hidsim": ["tests/sim"],
-    "hidi2c-kunit": ["tests/kunit", ".", "tests/sim"],
+    "hidi2c-kunit": ["tests/kunit", *DRIVER, "tests/sim"],
 }
 # Debian may update its compiler between two kernel uploads, which does no harm.
 WARNING = re.compile("warning: (?!the compiler differs)|error:", re.IGNORECASE)
@@ -40,8 +41,8 @@ def copy_sources(folders: list[str], copy: Path) -> None:
 def make_command(kernel: kernels.Kernel, module: str) -> list[str]:
     folder = (BUILD / kernel.name / module / FOLDERS[module][0]).resolve()
     coverage = kernel.name in kernels.SELF_BUILT and module != "hidsim"
-    return ["make", "-s", JOBS, "-C", str(kernel.headers), f"M={folder}", *kernel.make_args,
-            "W=1", "KCFLAGS=-Werror", *(["GCOV_PROFILE=y"] if coverage else []), "modules"]
+    return [*kernel.make, "-s", f"M={folder}", "W=1", "KCFLAGS=-Werror",
+            *(["GCOV_PROFILE=y"] if coverage else []), "modules"]
 
 
 @functools.cache
@@ -52,7 +53,8 @@ def build(kernel_name: str, module: str) -> Path:
     copy = BUILD / kernel.name / module
     product = copy / folders[0] / f"{module}.ko"
     command = make_command(kernel, module)
-    version = digest(kernel.version, *command, *(ROOT / name for name in sources(ROOT, folders)))
+    version = digest(kernel.version, *command[2:],
+                     *(ROOT / name for name in sources(ROOT, folders)))
     with stale(product, version) as needed:
         if needed:
             copy_sources(folders, copy)

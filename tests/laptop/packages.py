@@ -1,22 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Debian packages: install the tools, and unpack kernels without installing them."""
+"""The packages that the host needs."""
 
 import os
 import platform
-import re
 import shutil
 import subprocess
-import tempfile
 from pathlib import Path
 
-from .host import SetupError, run, say
+from .host import SetupError, say
 
 # Each package, with a command or file that shows its presence on any distribution.
 DEMO = {
     "gcc": "gcc", "libc6-dev": "/usr/include/stdio.h", "binutils": "objcopy",
     "libelf-dev": "/usr/include/libelf.h", "qemu-system-x86": "qemu-system-x86_64",
-    "acpica-tools": "iasl", "kmod": "depmod", "udev": "udevadm",
-    "libinput-tools": "libinput", "xz-utils": "xz", "zstd": "zstd",
+    "acpica-tools": "iasl", "kmod": "depmod", "patchelf": "patchelf", "xz-utils": "xz",
+    "zstd": "zstd", "debian-archive-keyring": "/usr/share/keyrings/debian-archive-keyring.gpg",
 }
 KERNEL_BUILD = {"flex": "flex", "bison": "bison", "bc": "bc", "perl": "perl"}
 TEST = DEMO | KERNEL_BUILD | {
@@ -57,39 +55,3 @@ def require(wanted: dict[str, str]) -> None:
         say(f"Installing with apt-get, as root: {' '.join(missing)}")
         apt_get("update")
         apt_get("install", "-y", "--no-install-recommends", *missing)
-
-
-def dependencies(package: str, pattern: str) -> list[str]:
-    return re.findall(rf"Depends: ({pattern}\S*)", run("apt-cache", "depends", package))
-
-
-def kernel_packages(flavour: str) -> list[str]:
-    """The image, headers and build scripts that a flavour's metapackages name today."""
-    headers = dependencies(f"linux-headers-{flavour}", "linux-headers-")[0]
-    return [*dependencies(f"linux-image-{flavour}", "linux-image-"), headers,
-            *dependencies(headers, "linux-(?:headers|kbuild)-")]
-
-
-def download(flavour: str | None, extra: list[str], folder: Path) -> None:
-    names = (kernel_packages(flavour) if flavour else []) + extra
-    run("apt-get", "download", *names, cwd=folder,
-        progress=f"Downloading {' '.join(names)} (to unpack, not to install)")
-
-
-def unpack(into: Path, flavour: str | None = None, *extra: str) -> None:
-    """Unpack a kernel flavour's packages, or named ones, into a folder."""
-    if not shutil.which("apt-get"):
-        raise SetupError("The guest kernels come from Debian 12's archive, and apt-get is missing."
-                         " Use a Debian 12 container, or copy its cache to HIDI2C_CACHE.")
-    into.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=into.parent) as folder:
-        try:
-            download(flavour, list(extra), Path(folder))
-        except (SetupError, IndexError) as error:
-            if not on_debian_12():
-                raise SetupError(f"Debian 12's kernel packages are missing: {error}") from error
-            say("The package lists are missing or old. Running apt-get update, as root.")
-            apt_get("update")
-            download(flavour, list(extra), Path(folder))
-        for deb in sorted(Path(folder).glob("*.deb")):
-            run("dpkg", "-x", deb, into, progress=f"Unpacking {deb.name}")

@@ -237,8 +237,8 @@ void sim_gpio_init(struct sim_gpio *gpio)
 {
 	raw_spin_lock_init(&gpio->lock);
 	for (int i = 0; i < SIM_PINS; i++) {
-		hrtimer_init(&gpio->pins[i].timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
-		gpio->pins[i].timer.function = pin_interrupt;
+		hrtimer_setup(&gpio->pins[i].timer, pin_interrupt, CLOCK_MONOTONIC,
+			      HRTIMER_MODE_REL_HARD);
 		gpio->pins[i].high = true;
 	}
 }

@@ -230,12 +230,9 @@ int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int 
 	spin_lock_init(&sim->lock);
 	INIT_LIST_HEAD(&sim->queue);
 	INIT_LIST_HEAD(&sim->script);
-	hrtimer_init(&sim->reset_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
-	hrtimer_init(&sim->flood_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
-	hrtimer_init(&sim->feed_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
-	sim->reset_timer.function = sim_reset_done;
-	sim->flood_timer.function = sim_flood;
-	sim->feed_timer.function = sim_feed;
+	hrtimer_setup(&sim->reset_timer, sim_reset_done, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+	hrtimer_setup(&sim->flood_timer, sim_flood, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+	hrtimer_setup(&sim->feed_timer, sim_feed, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	sim->gpio = gpio;
 	sim->pin = pin;
 	gpio->pins[pin].device = sim;

@@ -21,6 +21,20 @@
 #include <linux/prandom.h>
 #include <linux/spinlock.h>
 
+#if __has_include("linux/hex.h")
+#include <linux/hex.h>
+#endif
+
+#ifdef HIDSIM_OLD_HRTIMER
+static inline void hrtimer_setup(struct hrtimer *timer,
+				 enum hrtimer_restart (*function)(struct hrtimer *timer),
+				 clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+#endif
+
 #define SIM_PINS		16
 #define SIM_DESC_SIZE		30
 #define SIM_MAX_REPORT_DESC	8192
