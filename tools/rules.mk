@@ -4,7 +4,7 @@
 PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 TOOL ?= build/hidi2cctl
-TOOL_SOURCES := $(sort $(wildcard tools/*.c))
+TOOL_SOURCES := $(sort $(wildcard tools/*.c tools/*/*.c))
 TOOL_FLAGS = -std=gnu11 -Wall -Wextra -D_GNU_SOURCE
 TOOL_PROGRAM = $(DESTDIR)$(PREFIX)/bin/hidi2cctl
 # The first release was in sbin, and scripts name it there. SBIN_LINK=no leaves sbin alone.
@@ -21,7 +21,7 @@ TEST_DEPS += hidi2cctl
 
 hidi2cctl: $(TOOL)
 
-$(TOOL): $(TOOL_SOURCES) tools/hidi2cctl.h quirks/names.h
+$(TOOL): $(TOOL_SOURCES) $(wildcard tools/*.h tools/*/*.h) quirks/names.h version.h
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(TOOL_SOURCES)
 

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define LOG_LINES	60
 #define LOG_RECORD	8192	/* /dev/kmsg refuses a shorter read */

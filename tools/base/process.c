@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define MS_PER_S	1000
 #define NS_PER_MS	1000000

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define DEVICE_DIGITS 4
 

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define ITEM_SIZE_MASK		0x03
 #define ITEM_TYPE_MASK		0x0c

@@ -3,7 +3,7 @@
  * hidi2cctl restart
  */
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 /* The write returns after one try; but after a hidraw write, that try waits for 5 s. */
 #define PATIENCE_MS	7000

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 static const char * const counters[] = {
 	"interrupts", "polls", "reports", "empty_reads", "bare_frames", "bad_lengths",

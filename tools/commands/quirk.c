@@ -4,7 +4,7 @@
  * the module's parameter (from the next bind) and modprobe.d (from the next boot).
  */
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 static const char *live_rules(void)
 {

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define STA_PRESENT	0x01
 /* BUS:VID:PID.NUMBER, where bus 0018 is I2C */

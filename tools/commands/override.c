@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define HID_KIND	"hid-descriptor"
 #define REPORT_KIND	"report-descriptor"

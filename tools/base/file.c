@@ -15,7 +15,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define FIRST_READ	8192
 #define MAX_FILE	(256 << 20)	/* hours of hid-recorder's events */

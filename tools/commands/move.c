@@ -9,7 +9,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define MAX_ANSWER 64
 

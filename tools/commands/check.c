@@ -8,7 +8,7 @@
 #include <regex.h>
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define DSM_FUNCTIONS	0x03	/* 0 and 1 */
 #define ACPI_ID		"[A-Z0-9]{4}[0-9A-F]{4}"

@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define REST_MS		60	/* some devices fail if power-on follows sleep sooner */
 #define LOOK_MS		20

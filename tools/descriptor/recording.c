@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define MAX_DEVICES	64
 #define SEPARATORS	BLANKS ","

@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
-#include "../quirks/names.h"
+#include "../../quirks/names.h"
 
 #define MAX_RULES_LENGTH	1023
 #define MIN_ID_LENGTH		7

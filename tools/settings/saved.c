@@ -7,7 +7,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define PARAMETER	"quirks="
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "hidi2cctl.h"
+#include "../hidi2cctl.h"
 
 #define MAX_DEPTH	8
 #define LABEL_WIDTH	14
