@@ -102,6 +102,7 @@ class Archive:
 UPDATED: set[Archive] = set()
 DEBIAN_12 = Archive(("bookworm", "bookworm-security"))
 BACKPORTS = Archive(("trixie", "trixie-backports"))
+DEBIAN_14 = Archive(("forky",))
 
 
 def loader(tree: Path) -> tuple[Path, str]:

@@ -3,6 +3,7 @@
 
 import base64
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -10,20 +11,25 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from . import kunit, modules
+from . import kernels, kunit, modules
 from .guest import Guest
-from .host import BUILD, ROOT, run
+from .host import BUILD, CACHE, ROOT, run
 
 GOAL_PERCENT = 90
 DATA = BUILD / "coverage"
 GCOV = "/sys/kernel/debug/gcov"
 
 
-def store(boot: str, guest_path: str, data: bytes) -> None:
-    """Put a file's counts beside its notes, where gcov looks for them."""
-    counts = Path(guest_path.removeprefix(GCOV))
-    if (ROOT / counts.with_suffix(".c").name).exists() and counts.parent.name in modules.FOLDERS:
-        folder = DATA / boot
+def driver_files() -> list[str]:
+    return [str(path) for path in modules.sources(ROOT, modules.DRIVER) if path.suffix == ".c"]
+
+
+def store(boot: str, copy: Path, guest_path: str, data: bytes) -> None:
+    """Put a file's counts beside its notes, where gcov looks. `copy` is where it was built."""
+    counts = Path(guest_path.removeprefix(GCOV)).resolve()
+    name = os.path.relpath(counts.with_suffix(".c"), copy.resolve())
+    if name in driver_files():
+        folder = (DATA / boot / name).parent
         folder.mkdir(parents=True, exist_ok=True)
         (folder / counts.name).write_bytes(data)
         shutil.copy(counts.with_suffix(".gcno"), folder)
@@ -32,8 +38,8 @@ def store(boot: str, guest_path: str, data: bytes) -> None:
 def save(guest: Guest) -> None:
     """The kernel adds up the counts of every load of the module since boot."""
     folder = modules.build(guest.kernel, "hidi2c").resolve().parent
-    for path in guest.glob(f"{GCOV}{folder}/*.gcda"):
-        store(f"qemu-{guest.qemu.pid}", path, guest.read_bytes(path))
+    for path in guest.glob(f"{GCOV}{folder}/*.gcda") + guest.glob(f"{GCOV}{folder}/*/*.gcda"):
+        store(f"qemu-{guest.qemu.pid}", folder, path, guest.read_bytes(path))
 
 
 def run_kunit() -> bool:
@@ -42,20 +48,26 @@ def run_kunit() -> bool:
     for line, path in re.findall(r"^gcov (\S+) (.*)$", output, re.MULTILINE):
         files[path] += line
     for path, text in files.items():
-        store("uml", path, base64.b64decode(text))
+        store("uml", BUILD / "uml/hidi2c-kunit", path, base64.b64decode(text))
     return kunit.DONE in output and all(case.ok for case in kunit.parse(output))
+
+
+def gcov(boot: Path) -> str | Path:
+    """Each compiler has its own. UML is built with the host's."""
+    tools = CACHE / kernels.MAIN / "usr/bin"
+    return "gcov" if boot.name == "uml" else next(tools.glob("x86_64-linux-gnu-gcov-[0-9]*"))
 
 
 def lines_run() -> dict[str, dict[int, bool]]:
     """For each of the driver's C files: its lines that hold code, and whether any boot ran them."""
-    files: dict[str, dict[int, bool]] = {path.name: defaultdict(bool) for path
-                                         in modules.sources(ROOT, ["."]) if path.suffix == ".c"}
-    for folder in DATA.iterdir():
-        for counts in folder.glob("*.gcda"):
-            for file in json.loads(run("gcov", "--json-format", "--stdout", counts))["files"]:
-                if (name := Path(file["file"]).name) == counts.with_suffix(".c").name:
+    files: dict[str, dict[int, bool]] = {name: defaultdict(bool) for name in driver_files()}
+    for boot in DATA.iterdir():
+        for counts in boot.rglob("*.gcda"):
+            source = counts.relative_to(boot).with_suffix(".c")
+            for file in json.loads(run(gcov(boot), "--json-format", "--stdout", counts))["files"]:
+                if Path(file["file"]).name == source.name:
                     for line in file["lines"]:
-                        files[name][line["line_number"]] |= line["count"] > 0
+                        files[str(source)][line["line_number"]] |= line["count"] > 0
     return files
 
 
@@ -63,10 +75,10 @@ def report(files: dict[str, dict[int, bool]]) -> float:
     """Print the table and return the total in per cent."""
     def row(name: str, lines: list[bool], note: str = "") -> float:
         percent = 100 * sum(lines) / max(len(lines), 1)
-        print(f"{name:16} {sum(lines):5} {len(lines):5} {percent:6.1f}%  {note}".rstrip())
+        print(f"{name:24} {sum(lines):5} {len(lines):5} {percent:6.1f}%  {note}".rstrip())
         return percent
 
-    print(f"{'File':16} {'Run':>5} {'Lines':>5} {'':7}  Not run")
+    print(f"{'File':24} {'Run':>5} {'Lines':>5} {'':7}  Not run")
     for name, lines in files.items():
         row(name, list(lines.values()), " ".join(str(n) for n in sorted(lines) if not lines[n]))
     return row("Total", [ran for lines in files.values() for ran in lines.values()])

@@ -8,13 +8,14 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from . import kernels, modules, packages
-from .host import BUILD, ROOT, SetupError, run
+from . import archive, kernels, modules, packages
+from .host import BUILD, CACHE, ROOT, SetupError, run, stale
 
-SPARSE = {"hidi2c": "checked", "hidsim": "checked", "hidi2c-kunit": "uml"}
-# Debian's sparse lacks __has_include; these kernels have each header that compat.h asks about.
+SPARSE = {"hidi2c": kernels.MAIN, "hidsim": kernels.MAIN, "hidi2c-kunit": "uml"}
+# sparse lacks __has_include; the newest kernel has each header that we ask about.
 # Nor does it see guard() unlock, so balancing locks is left to lockdep.
-SPARSE_ARGS = ("C=2", "CF='-D__has_include(header)=1' -Wno-context")
+# Given only C=2, Debian's headers miss a script, take sparse for unfit, and check nothing.
+SPARSE_ARGS = ("KBUILD_CHECKSRC=2", "CF='-D__has_include(header)=1' -Wno-context")
 
 
 def project_files() -> list[str]:
@@ -38,12 +39,23 @@ def checkpatch(name: str) -> None:
         "--show-types", "--file", name, cwd=ROOT)
 
 
+def new_sparse() -> Path:
+    """That of Debian 12 and 13 cannot read today's kernel headers."""
+    tree = CACHE / "sparse"
+    with stale(tree) as needed:
+        if needed:
+            archive.DEBIAN_14.unpack(tree, ["sparse", "libc6"], "a newer sparse")
+            archive.make_runnable(tree)
+    return tree / "usr/bin/sparse"
+
+
 def sparse(module: str) -> None:
     modules.build(SPARSE[module], module)
-    output = run(*modules.make_command(kernels.get(SPARSE[module]), module), *SPARSE_ARGS)
-    # The kernel's own headers are not ours to mend.
-    if findings := [line for line in output.splitlines() if not line.startswith(
-            str(kernels.source())) and modules.WARNING.search(line)]:
+    output = run(*modules.make_command(kernels.get(SPARSE[module]), module), *SPARSE_ARGS,
+                 f"CHECK={new_sparse()}")
+    # The kernel's own headers are not ours to mend, but after an error there sparse says no more.
+    if findings := [line for line in output.splitlines() if "error:" in line or (
+            "warning:" in line and not line.startswith(str(CACHE)))]:
         raise SetupError("\n".join(findings).replace(f"{BUILD}/{SPARSE[module]}/{module}/", ""))
 
 
