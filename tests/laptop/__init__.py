@@ -30,6 +30,7 @@ Laptop (machine.py)
     device(node) -> Device              model(slot)       load_table(asl)
     load("hidi2c" | "stock", params)    unload(driver)    modprobe(*names)    rmmod(name)
     suspend(seconds)    start_udev(blacklist)    put_firmware(name, data)    reset()
+    load_vendor_driver(): a part's own driver, for Node(hid=VENDOR_PART) with the switch power=0
     dmesg(containing) -> [str]          kernel_messages() -> [Message(time, level, text)]
   and, as a Guest (guest.py), with errno raised as OSError and death as GuestDied:
     sleep(s)    now()    wait_for(condition, timeout) -> its value, or TimeoutError
@@ -40,17 +41,20 @@ Laptop (machine.py)
     syscall(number, *args)    console()    alive    limit (host seconds for one call)
 
 Node (acpi.py): a frozen dataclass for one ACPI node. Node(slot=n) has model n behind it. It does
-  not set the model's address, register or polarity: pass those as switches.
+  not set the model's address, register or polarity: pass those as switches. plug() does wire
+  up a rail, as in Node(rail="methods") or Node(slot=1, rail="resource", shares=0), and the line
+  of Node(interrupt="Interrupt"), whose level cannot be read. suspend() switches the rail.
 
 Device (device.py)
     name    sysfs    acpi_name    acpi_sysfs    node    model
     read(file)    write(file, value)    count(counter)    state()    fact(file)
     driver()    bind(driver)    unbind()    hid_sysfs()    hid_driver()    ready()    wait_ready()
+    unbind_hid()    i2c_dev() -> File, for the model's vendor_register
     evdev(name_suffix), evdevs() -> Evdev (evdev.py, which also has the event codes):
         events() -> [Event(time, type, code, value)], keys_held(), capabilities(), send(), name
     hidraw() -> Hidraw: get(kind, id, size), set(kind, data), write(data), reports()
 
-Model (model.py; the switches are in tests/sim/control.c)
+Model (model.py; in tests/sim, switches.h has the switches, and control.c and cues.c the lines)
     set(**switches)    do(*lines)    status() -> {name: int}    log() -> [Entry(time, text)]
     clear_log()    stroke(count)    queue(*reports)    play(events)
     describe(report_descriptor, **HidDescriptor fields)    become(recording, **fields)
@@ -64,7 +68,8 @@ from .descriptors import HidDescriptor
 from .device import Device
 from .guest import GuestDied
 from .host import SHARED
-from .machine import Laptop, Options
-from .model import Model
+from .machine import VENDOR_PART, Laptop, Options
+from .model import ALWAYS, Empty, Hang, Line, Model
 
-__all__ = ["SHARED", "Device", "GuestDied", "HidDescriptor", "Laptop", "Model", "Node", "Options"]
+__all__ = ["ALWAYS", "SHARED", "VENDOR_PART", "Device", "Empty", "GuestDied", "Hang",
+           "HidDescriptor", "Laptop", "Line", "Model", "Node", "Options"]

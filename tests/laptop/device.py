@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """One node of the laptop: its model, its I2C client, and all that drivers make of it."""
 
+import os
+
 from .acpi import Node
 from .evdev import Evdev
-from .guest import Guest
+from .guest import File, Guest
 from .hidraw import Hidraw
 from .model import Model
 
@@ -11,6 +13,7 @@ MODULES = {"hidi2c": "hidi2c", "stock": "i2c_hid_acpi"}
 DRIVERS = "/sys/bus/i2c/drivers"
 # Long enough for whatever either driver still does once the HID driver is bound.
 SETTLE_SECONDS = 0.15
+I2C_SLAVE_FORCE = 0x0706
 
 
 class Device:
@@ -62,6 +65,11 @@ class Device:
         hid = self.hid_sysfs()
         return self.guest.link_name(f"{hid}/driver") if hid else None
 
+    def unbind_hid(self) -> None:
+        """Take the HID driver away, as a user would."""
+        hid = self.hid_sysfs() or ""
+        self.guest.write(f"{hid}/driver/unbind", os.path.basename(hid))
+
     def ready(self) -> bool:
         """A HID driver is bound and, under hidi2c, the state is "running"."""
         return bool(self.hid_driver()) and (self.driver() != "hidi2c" or self.state() == "running")
@@ -87,3 +95,10 @@ class Device:
         if not nodes:
             raise LookupError(f"{self.name} has no hidraw node")
         return Hidraw(self.guest, "/dev/" + nodes[0].rpartition("/")[2])
+
+    def i2c_dev(self) -> File:
+        """Open its address past any driver, as an updater does. Needs the module i2c-dev."""
+        bus, = self.guest.glob(f"{self.sysfs}/../i2c-dev/*")
+        file = self.guest.open(f"/dev/{os.path.basename(bus)}", os.O_RDWR)
+        file.ioctl(I2C_SLAVE_FORCE, self.node.address)
+        return file

@@ -19,6 +19,7 @@ ALWAYS_LOADED = ("evdev", "hid-generic", "hid-multitouch")
 # What stock needs: these bind nothing, and are slow to load.
 KEPT_LOADED = ("i2c_hid", "drm")
 SCRATCH = ("/lib/firmware", "/etc/modprobe.d", "/run/udev", "/tmp/*")
+VENDOR_PART = '"HSIM0003"'
 KERNEL_TROUBLE = re.compile(
     r"WARNING:|\bBUG:|kernel BUG|Oops|Call Trace:|KASAN|UBSAN|ODEBUG|general protection|"
     r"INFO: (task|rcu|trying|possible)|Kernel panic|nobody cared|suspected memory leak")
@@ -97,8 +98,7 @@ class Laptop(Guest):
 
     def plug(self, node: Node = Node(), **switches: int | bytes | str) -> Device:
         """Set the model's switches, then add the node to the firmware."""
-        if switches:
-            self.model(node.slot).set(**switches)
+        self.model(node.slot).set(**{**node.wiring, **switches})
         self.load_table(node.asl())
         self.sleep(0.02)
         return self.device(node)
@@ -137,6 +137,10 @@ class Laptop(Guest):
     def unload(self, driver: str = "hidi2c") -> None:
         self.rmmod(MODULES[driver])
 
+    def load_vendor_driver(self) -> None:
+        """The driver "hidsim-vendor", which powers and takes parts whose _HID is VENDOR_PART."""
+        self.write(f"{SIM}/vendor_driver", 1)
+
     def start_udev(self, blacklist: Sequence[str] = ()) -> None:
         """Run udev and replay the I2C bus's events, as at boot. Debian's kernels only."""
         self.sh("mkdir -p /etc/modprobe.d")
@@ -146,8 +150,9 @@ class Laptop(Guest):
         self.sh("udevadm trigger --action=add --subsystem-match=i2c && udevadm settle")
 
     def suspend(self, seconds: int = 0) -> None:
-        """Suspend all devices, stay so for `seconds`, and resume. OSError if that is refused."""
-        self.write("/sys/power/pm_test", "devices")
+        """Suspend all devices as far as firmware's power states, stay so for `seconds`, and
+        resume. OSError if that is refused."""
+        self.write("/sys/power/pm_test", "platform")
         self.write("/sys/module/suspend/parameters/pm_test_delay", seconds)
         self.write("/sys/power/state", "mem")
 
@@ -199,6 +204,7 @@ class Laptop(Guest):
                 self.rmmod(module)
         violations = "" if self.allow_violations else self.violations()
         if self.reusable:
+            self.write(f"{SIM}/vendor_driver", 0)
             self.write(f"{SIM}/unload_tables", 1)
             self.write(f"{SIM}/low_power_s0", 0)
             self.write("/sys/power/pm_test", "none")

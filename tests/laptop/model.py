@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Control of one simulated device; tests/sim/control.c lists its switches and actions."""
 
+import enum
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,6 +11,12 @@ from .recording import Recording
 
 SIM = "/sys/kernel/debug/hidsim"
 MAX_WRITE = 64 * 1024
+ALWAYS = 0xffffffff  # for a switch that counts down
+
+# The values of the switches line, hung and empty_read; tests/sim/sim.h describes them.
+Line = enum.IntEnum("Line", "SOUND DEAD UNDELIVERED STUCK UNSET", start=0)
+Hang = enum.IntEnum("Hang", "NONE REFUSING ASSERTING SILENT", start=0)
+Empty = enum.IntEnum("Empty", "ZERO ONES REPEAT ERROR", start=0)
 
 
 class Entry(NamedTuple):

@@ -20,8 +20,9 @@ class Outcome(NamedTuple):
 
 
 def plug_all(laptop: Laptop, nodes: Sequence[Node]) -> list[Device]:
-    """The models are set up already."""
+    """The models are set up already, but for their wiring."""
     for node in nodes:
+        laptop.model(node.slot).set(**node.wiring)
         laptop.load_table(node.asl())
     laptop.sleep(0.02)
     return [laptop.device(node) for node in nodes]

@@ -32,6 +32,14 @@ def mouse(number: int = 0) -> bytes:
         "0501 0930 0931 1581 257f 7508 9502 8106") + END + END
 
 
+def wheel(number: int) -> bytes:
+    """Input: dX, dY, wheel. Feature: the wheel's Resolution Multiplier, 0 for 1 and 1 for 8."""
+    return bytes.fromhex("0501 0902 a101") + report_id(number) + bytes.fromhex(
+        "0901 a100 0930 0931 1581 257f 7508 9502 8106"
+        "a102 0948 1500 2501 3501 4508 9501 b102"
+        "0938 1581 257f 3500 4500 8106") + END + END + END
+
+
 # Sensor 1. Feature: reporting state (2: all events), power state (2: full), milliseconds between
 # reports (2 bytes). Input: X, Y and Z (4 bytes each).
 ACCELEROMETER = bytes.fromhex(

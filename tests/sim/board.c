@@ -43,7 +43,7 @@ static int adapter_transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, i
 		err = sim_bus_fault(sim, msgs[0].addr);
 		if (err) {
 			sim->count.failed_transfers++;
-			sim_log(sim, "failed: %d", err);
+			sim_log_failure(sim, msgs, err);
 		}
 	}
 	take_time(err == -ETIMEDOUT ? TIMEOUT_MS * NSEC_PER_MSEC : byte_ns * (err ? 1 : bytes));
@@ -77,10 +77,15 @@ static bool pin_active(struct sim_pin *pin)
 	return pin->high == !!(pin->type & (IRQ_TYPE_LEVEL_HIGH | IRQ_TYPE_EDGE_RISING));
 }
 
+static bool delivers(struct sim_device *sim)
+{
+	return sim->set.line != SIM_LINE_UNDELIVERED && sim->set.line != SIM_LINE_UNSET;
+}
+
 static bool pin_pending(struct sim_pin *pin)
 {
 	if (!pin->irq || pin->masked || !pin->device || pin->device->set.isa_irq ||
-	    pin->device->set.line == SIM_LINE_UNDELIVERED)
+	    !delivers(pin->device))
 		return false;
 	return pin->type & IRQ_TYPE_EDGE_BOTH ? pin->latched : pin_active(pin);
 }
@@ -117,16 +122,17 @@ void sim_pin_set(struct sim_device *sim, bool high)
 #ifndef CONFIG_UML
 	/* QEMU's I/O APIC ignores polarity: 1 is asserted. */
 	if (sim->set.isa_irq)
-		outb(high == !!sim->set.active_high, TESTDEV_IRQ_PORT + sim->set.isa_irq);
+		outb(high == !!sim->set.active_high && delivers(sim),
+		     TESTDEV_IRQ_PORT + sim->set.isa_irq);
 #endif
 	guard(raw_spinlock_irqsave)(&sim->gpio->lock);
 	changed = pin->high != high;
 	pin->high = high;
-	if (changed && pin_active(pin)) {
+	if (changed && (pin_active(pin) || pin->type == IRQ_TYPE_EDGE_BOTH)) {
 		if (sim->set.miss_edges)
 			sim->set.miss_edges--;
 		else
-			pin->latched = sim->set.line != SIM_LINE_UNDELIVERED;
+			pin->latched = delivers(sim);
 	}
 	pin_update(pin);
 }
@@ -164,8 +170,17 @@ static void pin_ack(struct irq_data *data)
 
 static int pin_set_type(struct irq_data *data, unsigned int type)
 {
-	pin_of(data)->type = type;
-	pin_of(data)->latched = false;
+	struct sim_gpio *gpio = irq_data_get_irq_chip_data(data);
+	struct sim_pin *pin = pin_of(data);
+
+	guard(raw_spinlock_irqsave)(&gpio->lock);
+	pin->type = type;
+	pin->latched = false;
+	if (pin->device) {
+		pin->device->count.trigger_sets++;
+		cmpxchg(&pin->device->set.line, SIM_LINE_UNSET, SIM_LINE_SOUND);
+	}
+	pin_update(pin);
 	irq_set_handler_locked(data,
 			       type & IRQ_TYPE_EDGE_BOTH ? handle_edge_irq : handle_level_irq);
 	return 0;
@@ -220,12 +235,13 @@ static int gpio_level(struct gpio_chip *chip, unsigned int number)
 static int gpio_claim(struct gpio_chip *chip, unsigned int number)
 {
 	struct sim_gpio *gpio = gpiochip_get_data(chip);
+	struct sim_device *sim = gpio->pins[number].device;
 
 	/* A pin that is no model's line is somebody's reset or power pin. */
-	WARN_ON(!gpio->pins[number].device);
-	if (gpio->pins[number].device)
-		gpio->pins[number].device->count.line_requests++;
-	return 0;
+	if (WARN_ON(!sim))
+		return 0;
+	sim->count.line_requests++;
+	return sim->set.busy_gpio ? -EBUSY : 0;
 }
 
 static int gpio_as_input(struct gpio_chip *chip, unsigned int number)

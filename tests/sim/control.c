@@ -3,6 +3,7 @@
  * The model by name. A line of control is a name from switches.h and a number, or:
  *
  * defaults			make it a new, sound touchpad
+ * touchscreen			make it a touchscreen
  * hid_descriptor HEX		replace that
  * report_descriptor HEX	replace that, its length in the HID descriptor, and all values
  * vendor N, product N, max_input N, max_output N	change the HID descriptor
@@ -10,11 +11,18 @@
  * registers HEX		for the rmi switch
  * queue HEX			one input report, now
  * frame HEX			one frame, with whatever length it claims
+ * empty			an interrupt with nothing behind it, unless it is asleep
+ * touch HEX, mouse HEX		a report that needs touchpad mode; what goes in its place
  * script USEC HEX, play	reports for later, and go
  * stroke N			a finger: N reports down, X counting up, then one lifted
+ * press N, lift		the same, but the finger rests until it is lifted
+ * power 0, power 1		switch the rail behind firmware's back
  * self_reset			as after static discharge, with a sentinel
  * forget			lose the feature settings without a word
  * bus_down MS			transfers fail with bus_error for so long
+ * after, every, when, whenever	a line for later; see cues.c
+ * no_cues			drop all of those
+ * note N			write the number into the log
  * doze, seed N, clear_log
  */
 
@@ -75,6 +83,9 @@ static void empty(struct sim_device *sim)
 	forget_values(sim);
 	kfree(sim->last);
 	sim->last = NULL;
+	kfree(sim->mouse);
+	sim->mouse = NULL;
+	sim_cues_drop(sim);
 	sim->script_start = 0;
 }
 
@@ -87,7 +98,8 @@ static void defaults(struct sim_device *sim)
 	empty(sim);
 	memset_startat(sim, 0, set);
 	sim->text_size = 0;
-	sim->set.log = 1;
+	sim->set.log = SIM_LOG_ALL;
+	sim->set.resource = sim->pin;
 	sim->set.address = 0x2c;
 	sim->set.descriptor_register = 0x20;
 	sim->set.bus_khz = 400;
@@ -99,27 +111,38 @@ static void defaults(struct sim_device *sim)
 	sim_touchpad_init(sim);
 }
 
+static void move_finger(struct sim_device *sim, unsigned int from, unsigned int steps, bool rests)
+{
+	sim->stroke_left = steps;
+	sim->stroke_position = from;
+	sim->resting = rests;
+	sim->stroke_at = ktime_add_us(ktime_get(), STROKE_LEAD_US);
+	hrtimer_start(&sim->feed_timer, sim->stroke_at, HRTIMER_MODE_ABS_HARD);
+}
+
 static int number_action(struct sim_device *sim, const char *name, u32 value)
 {
 	u32 *flag = find(sim, switches, name);
 	u8 *word = find(sim, words, name);
 
-	if (flag) {
+	if (flag)
 		*flag = value;
-	} else if (word) {
+	else if (word)
 		sim_put_word(word, value);
-	} else if (!strcmp(name, "stroke")) {
-		sim->stroke_left = value + 1;
-		sim->stroke_position = 0;
-		sim->stroke_at = ktime_add_us(ktime_get(), STROKE_LEAD_US);
-		hrtimer_start(&sim->feed_timer, sim->stroke_at, HRTIMER_MODE_ABS_HARD);
-	} else if (!strcmp(name, "bus_down")) {
+	else if (!strcmp(name, "stroke"))
+		move_finger(sim, 0, value + 1, false);
+	else if (!strcmp(name, "press"))
+		move_finger(sim, 0, value ?: 1, true);
+	else if (!strcmp(name, "power"))
+		sim_set_power(sim, value);
+	else if (!strcmp(name, "note"))
+		sim_log(sim, "note %u", value);
+	else if (!strcmp(name, "bus_down"))
 		sim->bus_down_until = ktime_add_ms(ktime_get(), value);
-	} else if (!strcmp(name, "seed")) {
+	else if (!strcmp(name, "seed"))
 		prandom_seed_state(&sim->random, value);
-	} else {
+	else
 		return -ENOENT;
-	}
 	return 0;
 }
 
@@ -127,6 +150,14 @@ static int plain_action(struct sim_device *sim, const char *name)
 {
 	if (!strcmp(name, "defaults")) {
 		defaults(sim);
+	} else if (!strcmp(name, "touchscreen")) {
+		sim_touchscreen_init(sim);
+	} else if (!strcmp(name, "lift")) {
+		move_finger(sim, sim->stroke_position, 1, false);
+	} else if (!strcmp(name, "empty")) {
+		sim->lingering |= !sim->asleep && !sim->queue_length && !sim_mute(sim);
+	} else if (!strcmp(name, "no_cues")) {
+		sim_cues_drop(sim);
 	} else if (!strcmp(name, "play")) {
 		sim->script_start = ktime_get();
 		hrtimer_start(&sim->feed_timer, sim->script_start, HRTIMER_MODE_ABS_HARD);
@@ -163,6 +194,11 @@ static int bytes_action(struct sim_device *sim, const char *name, u64 usec, u8 *
 		memcpy(sim->registers, data, size);
 	} else if (!strcmp(name, "queue")) {
 		sim_queue(sim, data, size);
+	} else if (!strcmp(name, "touch")) {
+		sim_touch(sim, data, size);
+	} else if (!strcmp(name, "mouse")) {
+		kfree(sim->mouse);
+		sim->mouse = sim_report_new(data, size);
 	} else if (!strcmp(name, "frame") && size >= 2) {
 		sim_queue_frame(sim, sim_word(data), data + 2, size - 2);
 	} else if (!strcmp(name, "script")) {
@@ -178,14 +214,20 @@ static int bytes_action(struct sim_device *sim, const char *name, u64 usec, u8 *
 	return 0;
 }
 
-static int act(struct sim_device *sim, const char *name, char *argument)
+/* Writes over the line. */
+int sim_act(struct sim_device *sim, char *argument)
 {
+	const char *name = strsep(&argument, " ");
 	u64 usec = 0;
 	size_t size;
 	u32 value;
+	int err;
 
 	if (!argument)
 		return plain_action(sim, name);
+	err = sim_cue_add(sim, name, argument);
+	if (err != -ENOENT)
+		return err;
 	if (!kstrtou32(argument, 0, &value) && !number_action(sim, name, value))
 		return 0;
 
@@ -201,11 +243,10 @@ static int act(struct sim_device *sim, const char *name, char *argument)
 /* Writes over @line. */
 int sim_control(struct sim_device *sim, char *line)
 {
-	char *name = strsep(&line, " ");
 	int err;
 
 	guard(spinlock_irqsave)(&sim->lock);
-	err = act(sim, name, line);
+	err = sim_act(sim, line);
 	sim_drive_line(sim);
 	return err;
 }
@@ -218,7 +259,8 @@ void sim_status(struct sim_device *sim, struct seq_file *out)
 	seq_printf(out, "asleep %d\nmode %d\nmode_set_at %lld\nwaiting %u\nfeeding %d\n",
 		   sim->asleep, sim_touchpad_mode(sim), sim->mode_set_at, sim->queue_length,
 		   sim->stroke_left || sim->script_start);
-	seq_printf(out, "stroke_at %lld\n", sim->stroke_at);
+	seq_printf(out, "stroke_at %lld\npowered %d\nhung %u\nline %u\n", sim->stroke_at,
+		   !sim->unpowered, sim->set.hung, sim->set.line);
 }
 
 int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int pin)
@@ -230,9 +272,12 @@ int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int 
 	spin_lock_init(&sim->lock);
 	INIT_LIST_HEAD(&sim->queue);
 	INIT_LIST_HEAD(&sim->script);
+	INIT_LIST_HEAD(&sim->cues);
 	hrtimer_setup(&sim->reset_timer, sim_reset_done, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 	hrtimer_setup(&sim->flood_timer, sim_flood, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 	hrtimer_setup(&sim->feed_timer, sim_feed, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&sim->release_timer, sim_release, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&sim->cue_timer, sim_cue_time, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	sim->gpio = gpio;
 	sim->pin = pin;
 	gpio->pins[pin].device = sim;
@@ -249,6 +294,8 @@ void sim_device_free(struct sim_device *sim)
 	hrtimer_cancel(&sim->reset_timer);
 	hrtimer_cancel(&sim->flood_timer);
 	hrtimer_cancel(&sim->feed_timer);
+	hrtimer_cancel(&sim->release_timer);
+	hrtimer_cancel(&sim->cue_timer);
 	empty(sim);
 	vfree(sim->text);
 }

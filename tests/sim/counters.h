@@ -4,4 +4,5 @@ NAME(violations) NAME(transfers) NAME(failed_transfers) NAME(resets) NAME(power_
 NAME(sleeps) NAME(gets) NAME(sets) NAME(outputs) NAME(input_reads) NAME(unasked_reads)
 NAME(longest_read) NAME(descriptor_reads) NAME(report_descriptor_reads) NAME(mode_sets)
 NAME(ignored_writes) NAME(queued) NAME(delivered) NAME(lost) NAME(killed) NAME(wakeups)
-NAME(wake_armings) NAME(dsm_calls) NAME(line_requests)
+NAME(wake_armings) NAME(dsm_calls) NAME(line_requests) NAME(trigger_sets) NAME(cuts)
+NAME(vendor_writes) NAME(vendor_probes) NAME(spoiled)

@@ -23,20 +23,27 @@ int sim_bus_fault(struct sim_device *sim, u16 address)
 {
 	ktime_t now = ktime_get();
 
-	if (sim->set.absent || sim->set.needs_ps0 || address != sim->set.address)
+	if (sim->set.absent || sim->unpowered || sim->set.needs_ps0 || address != sim->set.address)
 		return -EREMOTEIO;
+	if (sim->wake_due) {
+		sim->wake_due = false;
+		sim_cue(sim, SIM_ON_WAKE);
+	}
+	if (sim->set.hung == SIM_HUNG_REFUSING || sim->set.hung == SIM_HUNG_ASSERTING)
+		return -sim->set.bus_error;
 	/* The embedded controller is a second master. */
 	if (sim->set.needs_dsm)
 		return -EAGAIN;
 
 	if (sim->dozing) {
 		sim->dozing = false;
-		sim->wakes_at = ktime_add_us(now, DOZE_US);
+		sim->wakes_at = max(sim->wakes_at, ktime_add_us(now, DOZE_US));
 	}
 	if (ktime_before(now, sim->wakes_at) || (sim->resetting && sim->set.mute_in_reset))
 		return -EREMOTEIO;
 
-	if (ktime_before(now, sim->bus_down_until) ||
+	if (ktime_before(now, sim->bus_down_until) || sim_chance(sim, sim->set.fail_percent) ||
+	    (sim->set.pass_every && sim->count.transfers % sim->set.pass_every) ||
 	    (sim->set.fail_every && !(sim->count.transfers % sim->set.fail_every)))
 		return -sim->set.bus_error;
 	if (sim->set.fail_after) {
@@ -66,6 +73,25 @@ void sim_damage(struct sim_device *sim, enum sim_damage damage, u8 *buf, size_t 
 		buf[SIM_PRODUCT] ^= 0x10;
 	else if (size > 3)
 		buf[3] ^= 0x04;		/* the first usage */
+}
+
+/* A finger's report lands in a descriptor, at times only on the other one's length. */
+void sim_spoil(struct sim_device *sim, bool hid, u8 *buf, size_t size)
+{
+	u8 touch[] = { 0x0c, 0x00, SIM_ID_TOUCH, 0x03, sim->stroke_position, 0x01, 0xb0, 0x04 };
+	bool spoiled = (sim->stroke_left || sim->resting) && size > sizeof(touch) &&
+		       sim_chance(sim, sim->set.spoil_percent);
+
+	if (hid)
+		sim->misled = spoiled;
+	if (!spoiled)
+		return;
+	sim->count.spoiled++;
+	if (hid && sim_chance(sim, 25))
+		buf[SIM_REPORT_DESC_LENGTH] ^= 1 + sim->stroke_position % U8_MAX;
+	else
+		memcpy(buf + prandom_u32_state(&sim->random) % (size - sizeof(touch)), touch,
+		       sizeof(touch));
 }
 
 int sim_habits_power_on(struct sim_device *sim)
@@ -105,7 +131,8 @@ bool sim_ignores(struct sim_device *sim, bool reset)
 /* Whether touching it brings no report. */
 bool sim_mute(struct sim_device *sim)
 {
-	return sim->dead || sim->flooding || sim->resetting ||
+	return sim->dead || sim->flooding || sim->resetting || sim->unpowered || sim->set.hung ||
+	       (sim->set.needs_get && !sim->had_get) ||
 	       (sim->set.needs_on_after_reset && !sim->on_since_reset) ||
 	       (sim->set.needs_late_on && !sim->late_on) ||
 	       (sim->set.needs_output && !sim->had_output);
@@ -142,25 +169,5 @@ void sim_rmi_output(struct sim_device *sim, const u8 *data, size_t size)
 		for (int i = 0; i < reply[1]; i++, address++)
 			reply[2 + i] = address <= U8_MAX ? sim->registers[address] : 0;
 		sim_queue(sim, reply, sizeof(reply));
-	}
-}
-
-void sim_aml_event(struct sim_device *sim, enum sim_aml event)
-{
-	static const char * const names[] = { "?", "_DSM", "_PS0", "_PS3", "_ON", "_OFF" };
-
-	guard(spinlock_irqsave)(&sim->lock);
-	sim_log(sim, "%s", names[event < ARRAY_SIZE(names) ? event : 0]);
-	if (event == SIM_AML_PS0)
-		sim->set.needs_ps0 = 0;
-	if (event == SIM_AML_PS0 && sim->set.boots_at_ps0 && sim->asleep) {
-		sim->asleep = false;
-		sim_forget_settings(sim);
-		sim->sentinel_due = true;
-		sim_drive_line(sim);
-	}
-	if (event == SIM_AML_DSM) {
-		sim->set.needs_dsm = 0;
-		sim->count.dsm_calls++;
 	}
 }

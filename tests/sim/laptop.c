@@ -6,10 +6,11 @@
  *
  * load_table, unload_tables	add an AML table; remove all that were added
  * low_power_s0			the FADT's flag
+ * vendor_driver		load or unload a part's own driver; see vendor.c
  * N/control, N/status, N/log	model N; see control.c
  *
  * AML tells model N what it did by writing an enum sim_aml at offset N of
- * address space 0x80.
+ * address space 0x80. Power resource N writes at offset 16 + N.
  */
 
 #include <linux/acpi.h>
@@ -28,6 +29,7 @@
 #define MAX_WRITE	(1024 * 1024)
 #define HOTPLUG_MS	100
 #define AML_SPACE	0x80
+#define AML_RESOURCES	16
 
 static struct sim_device *models;
 static struct sim_gpio gpio;
@@ -102,6 +104,9 @@ static acpi_status aml_access(u32 function, acpi_physical_address address, u32 b
 		*value = 0;
 	else if (address < MODELS)
 		sim_aml_event(&models[address], *value);
+	else
+		for (int i = 0; i < MODELS; i++)
+			sim_resource_event(&models[i], address - AML_RESOURCES, *value);
 	return AE_OK;
 }
 
@@ -218,12 +223,19 @@ static int low_power_set(void *unused, u64 value)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(low_power_fops, low_power_get, low_power_set, "%llu\n");
 
+static int vendor_driver_set(void *unused, u64 value)
+{
+	return sim_vendor_driver(value);
+}
+DEFINE_DEBUGFS_ATTRIBUTE(vendor_driver_fops, NULL, vendor_driver_set, "%llu\n");
+
 static void create_files(void)
 {
 	directory = debugfs_create_dir("hidsim", NULL);
 	debugfs_create_file("load_table", 0200, directory, NULL, &table_fops);
 	debugfs_create_file("unload_tables", 0200, directory, NULL, &unload_fops);
 	debugfs_create_file("low_power_s0", 0600, directory, NULL, &low_power_fops);
+	debugfs_create_file("vendor_driver", 0200, directory, NULL, &vendor_driver_fops);
 
 	for (int i = 0; i < MODELS; i++) {
 		char name[] = { '0' + i, '\0' };
@@ -278,6 +290,7 @@ module_init(hidsim_init);
 static void __exit hidsim_exit(void)
 {
 	debugfs_remove_recursive(directory);
+	sim_vendor_driver(false);
 	platform_driver_unregister(&driver);
 	acpi_remove_address_space_handler(ACPI_ROOT_OBJECT, AML_SPACE, aml_access);
 	free_models(MODELS);

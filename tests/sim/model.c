@@ -32,7 +32,8 @@ static void log_message(struct sim_device *sim, const struct i2c_msg *msg)
 	bool read = msg->flags & I2C_M_RD;
 	int size = read ? min_t(int, msg->len, LOGGED_READ) : msg->len;
 
-	if (!sim->set.log || sim->text_size + 3 * size + 64 > SIM_LOG_SIZE)
+	if (!sim->set.log || sim->text_size + 3 * size + 64 > SIM_LOG_SIZE ||
+	    (read && sim->set.log == SIM_LOG_WRITES))
 		return;
 	if (read)
 		sim_log(sim, "R %d:", msg->len);
@@ -44,8 +45,22 @@ static void log_message(struct sim_device *sim, const struct i2c_msg *msg)
 	sim->text[sim->text_size++] = '\n';
 }
 
+/* Where only writes are logged, so are those that nobody acknowledged. */
+void sim_log_failure(struct sim_device *sim, const struct i2c_msg *msg, int err)
+{
+	if (sim->set.log == SIM_LOG_WRITES) {
+		if (msg->flags & I2C_M_RD)
+			return;
+		log_message(sim, msg);
+	}
+	sim_log(sim, "failed: %d", err);
+}
+
 static int reject(struct sim_device *sim, const char *what)
 {
+	/* The host is not to blame for believing a spoiled descriptor. */
+	if (sim->misled)
+		return -EREMOTEIO;
 	sim->count.violations++;
 	sim_log(sim, "violation: %s", what);
 	return -EREMOTEIO;
@@ -117,12 +132,41 @@ bool sim_wants_attention(struct sim_device *sim)
 	return sim->sentinel_due || sim->queue_length || sim->lingering;
 }
 
+static bool asserts_line(struct sim_device *sim)
+{
+	if (sim->set.line == SIM_LINE_STUCK)
+		return true;
+	if (sim->unpowered)
+		return sim->set.sags;
+	if (sim->set.hung)
+		return sim->set.hung == SIM_HUNG_ASSERTING;
+	return sim_wants_attention(sim) || sim->held_until;
+}
+
 void sim_drive_line(struct sim_device *sim)
 {
-	bool asserted = sim_wants_attention(sim) && sim->set.line != SIM_LINE_DEAD;
+	bool asserted = asserts_line(sim) && sim->set.line != SIM_LINE_DEAD;
 
-	asserted |= sim->set.line == SIM_LINE_STUCK;
 	sim_pin_set(sim, asserted == !!sim->set.active_high);
+}
+
+static void hold_line(struct sim_device *sim)
+{
+	if (!sim->set.release_us)
+		return;
+	sim->held_until = ktime_add_us(ktime_get(), sim->set.release_us);
+	hrtimer_start(&sim->release_timer, sim->held_until, HRTIMER_MODE_ABS_HARD);
+}
+
+enum hrtimer_restart sim_release(struct hrtimer *timer)
+{
+	struct sim_device *sim = container_of(timer, struct sim_device, release_timer);
+
+	guard(spinlock_irqsave)(&sim->lock);
+	if (!ktime_before(ktime_get(), sim->held_until))
+		sim->held_until = 0;
+	sim_drive_line(sim);
+	return HRTIMER_NORESTART;
 }
 
 void sim_begin_reset(struct sim_device *sim)
@@ -139,6 +183,7 @@ void sim_begin_reset(struct sim_device *sim)
 	sim->on_since_reset = false;
 	sim->late_on = false;
 	sim->had_output = false;
+	sim->had_get = false;
 	for (int i = 0; i < sim->set.chatter; i++)
 		sim_touchpad_step(sim, i, true);
 	sim->resetting = true;
@@ -153,7 +198,7 @@ enum hrtimer_restart sim_reset_done(struct hrtimer *timer)
 	guard(spinlock_irqsave)(&sim->lock);
 	if (sim->resetting) {
 		sim->resetting = false;
-		sim->sentinel_due = !sim->set.no_sentinel && !sim->dead;
+		sim->sentinel_due = !sim->set.no_sentinel && !sim->dead && !sim->set.hung;
 		sim_forget_settings(sim);
 		sim_drive_line(sim);
 	}
@@ -197,11 +242,11 @@ static int read_input(struct sim_device *sim, struct i2c_msg *in)
 
 	sim->count.input_reads++;
 	sim->count.longest_read = max_t(u32, sim->count.longest_read, in->len);
-	if (!sim_wants_attention(sim) && sim->set.line != SIM_LINE_STUCK)
+	if (!asserts_line(sim))
 		sim->count.unasked_reads++;
 	if (sim->asleep && sim->set.sleep_read_kills)
 		sim_kill(sim, "read while asleep");
-	if (sim->set.pulse)
+	if (sim->set.pulse && (!sim->set.release_us || sim->queue_length + sim->sentinel_due > 1))
 		sim_pin_set(sim, !sim->set.active_high);
 
 	if (sim->lingering) {
@@ -212,6 +257,7 @@ static int read_input(struct sim_device *sim, struct i2c_msg *in)
 		sim->sentinel_due = false;
 		sim->lingering = sim->set.slow_release > 1;
 		put_frame(in, sim->set.sentinel_length, NULL, 0);
+		hold_line(sim);
 		return 0;
 	}
 	if (!report)
@@ -224,6 +270,7 @@ static int read_input(struct sim_device *sim, struct i2c_msg *in)
 	kfree(sim->last);
 	sim->last = report;
 	sim->lingering = sim->set.slow_release && !sim->queue_length;
+	hold_line(sim);
 	return 0;
 }
 
@@ -233,13 +280,17 @@ static int read_descriptor(struct sim_device *sim, struct i2c_msg *in, bool hid)
 
 	if (sim->set.no_descriptors)
 		return -EREMOTEIO;
-	if (in->len != (hid ? SIM_DESC_SIZE : field(sim, SIM_REPORT_DESC_LENGTH)))
+	if (in->len != (hid ? SIM_DESC_SIZE : field(sim, SIM_REPORT_DESC_LENGTH)) && !sim->misled)
 		return reject(sim, "descriptor read of another length");
 
 	memset(in->buf, 0, in->len);
 	memcpy(in->buf, hid ? sim->desc : sim->report_desc, min_t(size_t, in->len, size));
 	sim_damage(sim, hid ? sim->set.hid_damage : sim->set.report_damage, in->buf, in->len);
+	sim_spoil(sim, hid, in->buf, in->len);
 	if (hid) {
+		if (sim->set.noisy_reserved && in->len == SIM_DESC_SIZE)
+			prandom_bytes_state(&sim->random, in->buf + SIM_RESERVED,
+					    SIM_DESC_SIZE - SIM_RESERVED);
 		sim->count.descriptor_reads++;
 		return 0;
 	}
@@ -258,6 +309,12 @@ static int get_report(struct sim_device *sim, int type, u8 id, struct i2c_msg *i
 	size_t size = sim->numbered + DIV_ROUND_UP(sim->bits[type][id], 8);
 
 	sim->count.gets++;
+	if (sim->set.refuse_gets) {
+		sim->set.refuse_gets--;
+		return -sim->set.bus_error;
+	}
+	sim->had_get = true;
+	sim->just_read = true;
 	if (sim->set.junk_replies) {
 		prandom_bytes_state(&sim->random, in->buf, in->len);
 		/* Plausible often enough to get past the first checks. */
@@ -282,6 +339,9 @@ static int get_report(struct sim_device *sim, int type, u8 id, struct i2c_msg *i
 /* @id is what the command said, or -1 for the output register. */
 static int write_report(struct sim_device *sim, int type, int id, const u8 *frame, size_t size)
 {
+	bool mode = type == SIM_FEATURE && id && id == sim->set.mode_id;
+	bool after_get = sim->just_read;
+
 	if (size < 2 || sim_word(frame) != size)
 		return reject(sim, "frame length differs from the bytes sent");
 	frame += 2;
@@ -291,7 +351,8 @@ static int write_report(struct sim_device *sim, int type, int id, const u8 *fram
 	if (id < 0)
 		id = sim->numbered && size ? frame[0] : 0;
 
-	if (sim_ignores(sim, false))
+	sim->just_read = false;
+	if (sim_ignores(sim, false) || (mode && sim->set.get_before_mode && !after_get))
 		return 0;
 	sim_store(sim, type, id, frame, size);
 	if (sim->value[type][id])
@@ -300,10 +361,11 @@ static int write_report(struct sim_device *sim, int type, int id, const u8 *fram
 	if (type == SIM_OUTPUT) {
 		sim->had_output = true;
 		sim_rmi_output(sim, frame, size);
-	} else if (id == SIM_ID_MODE && sim_touchpad_mode(sim) == SIM_TOUCHPAD_MODE) {
+	} else if (mode && sim_touchpad_mode(sim) == SIM_TOUCHPAD_MODE) {
 		sim->count.mode_sets++;
 		sim->mode_set_at = ktime_get();
 	}
+	sim_cue(sim, mode ? SIM_ON_MODE : SIM_ON_WRITE);
 	return 0;
 }
 
@@ -367,6 +429,8 @@ static int go_to_sleep(struct sim_device *sim)
 		sim_forget_settings(sim);
 	if (sim->set.sleep_interrupts)
 		hrtimer_start(&sim->flood_timer, ms_to_ktime(50), HRTIMER_MODE_REL_HARD);
+	sim->wake_due = true;
+	sim_cue(sim, SIM_ON_SLEEP);
 	return 0;
 }
 
@@ -379,6 +443,15 @@ static int reset(struct sim_device *sim)
 		sim_kill(sim, "RESET after sleep");
 	sim->report_desc_read = false;
 	sim_begin_reset(sim);
+	sim_cue(sim, SIM_ON_RESET);
+	return 0;
+}
+
+static int vendor_access(struct sim_device *sim, struct i2c_msg *in)
+{
+	sim->count.vendor_writes++;
+	if (in)
+		memset(in->buf, 0, in->len);
 	return 0;
 }
 
@@ -418,6 +491,8 @@ static int dispatch(struct sim_device *sim, struct i2c_msg *out, struct i2c_msg 
 		return read_descriptor(sim, in, true);
 	if (in && out->len == 2 && reg == field(sim, SIM_REPORT_DESC_REG))
 		return read_descriptor(sim, in, false);
+	if (reg && reg == sim->set.vendor_register)
+		return vendor_access(sim, in);
 	if (reg == field(sim, SIM_COMMAND_REG))
 		return run_command(sim, out, in);
 	if (in || reg != field(sim, SIM_OUTPUT_REG) || !field(sim, SIM_MAX_OUTPUT))
@@ -439,8 +514,9 @@ int sim_transfer(struct sim_device *sim, struct i2c_msg *msgs, int count)
 
 	if (out)
 		log_message(sim, out);
-	err = dispatch(sim, out, in);
-	if (err)
+	/* The power may have gone while the bytes were on their way. */
+	err = sim->unpowered ? -EREMOTEIO : dispatch(sim, out, in);
+	if (err && (out || sim->set.log != SIM_LOG_WRITES))
 		sim_log(sim, "refused");
 	else if (in)
 		log_message(sim, in);

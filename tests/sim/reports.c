@@ -44,7 +44,8 @@ void sim_queue_frame(struct sim_device *sim, u16 length, const u8 *data, size_t 
 		sim->queue_length--;
 		sim->count.lost++;
 	}
-	sim_log(sim, "ready");
+	if (sim->set.log == SIM_LOG_ALL)
+		sim_log(sim, "ready");
 	sim_drive_line(sim);
 }
 
@@ -70,9 +71,12 @@ enum hrtimer_restart sim_feed(struct hrtimer *timer)
 	guard(spinlock_irqsave)(&sim->lock);
 	if (sim->stroke_left) {
 		sim->stroke_left--;
-		sim_touchpad_step(sim, sim->stroke_position++, sim->stroke_left);
-		if (sim->stroke_left)
+		sim_touchpad_step(sim, sim->stroke_position++, sim->stroke_left || sim->resting);
+		if (sim->stroke_left || sim->resting)
 			due = ktime_add_us(hrtimer_get_expires(timer), sim->set.report_us);
+	} else if (sim->resting && !sim->set.silent_when_still) {
+		sim_touchpad_step(sim, sim->stroke_position - 1, true);
+		due = ktime_add_us(hrtimer_get_expires(timer), sim->set.report_us);
 	} else if (sim->script_start) {
 		list_for_each_entry_safe(report, next, &sim->script, entry) {
 			if (ktime_after(sim->script_start + report->at, ktime_get())) {

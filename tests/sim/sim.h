@@ -5,9 +5,12 @@
  *
  * model.c	the protocol, strictly: what it does not allow is a violation
  * habits.c	how real devices and buses depart from it
+ * power.c	the power rail, and what firmware does to it
  * reports.c	the report queue, and what feeds it
  * touchpad.c	the default device
  * control.c	the switches and counters by name
+ * cues.c	lines of control that wait for a time or an event
+ * vendor.c	a part's own driver
  * board.c	an I2C adapter and a GPIO interrupt controller
  * laptop.c	the board behind ACPI and debugfs, for QEMU
  */
@@ -45,13 +48,30 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 enum sim_field {
 	SIM_REPORT_DESC_LENGTH = 4, SIM_REPORT_DESC_REG = 6, SIM_MAX_INPUT = 10,
 	SIM_OUTPUT_REG = 12, SIM_MAX_OUTPUT = 14, SIM_COMMAND_REG = 16, SIM_DATA_REG = 18,
-	SIM_VENDOR = 20, SIM_PRODUCT = 22,
+	SIM_VENDOR = 20, SIM_PRODUCT = 22, SIM_RESERVED = 26,
 };
 
 /* Report types, as on the wire */
 enum { SIM_INPUT = 1, SIM_OUTPUT, SIM_FEATURE };
 
-enum sim_line { SIM_LINE_SOUND, SIM_LINE_DEAD, SIM_LINE_UNDELIVERED, SIM_LINE_STUCK };
+enum sim_line {
+	SIM_LINE_SOUND,
+	SIM_LINE_DEAD,		/* never asserted */
+	SIM_LINE_UNDELIVERED,	/* the level is right, and no interrupt comes */
+	SIM_LINE_STUCK,		/* always asserted */
+	SIM_LINE_UNSET,		/* undelivered, until the GPIO's trigger is set again */
+};
+
+enum sim_hang {
+	SIM_NOT_HUNG,
+	SIM_HUNG_REFUSING,	/* no transfer is acknowledged, and the line is idle */
+	SIM_HUNG_ASSERTING,	/* the same, with the line asserted */
+	SIM_HUNG_SILENT,	/* transfers are acknowledged; no report or sentinel comes */
+};
+
+enum sim_rail { SIM_RAIL_ALWAYS_ON, SIM_RAIL_METHODS, SIM_RAIL_RESOURCE };
+enum sim_log { SIM_LOG_NOTHING, SIM_LOG_ALL, SIM_LOG_WRITES };
+enum sim_event { SIM_ON_SLEEP, SIM_ON_WAKE, SIM_ON_RESET, SIM_ON_WRITE, SIM_ON_MODE, SIM_ON_TIME };
 enum sim_empty { SIM_EMPTY_ZERO, SIM_EMPTY_ONES, SIM_EMPTY_REPEAT, SIM_EMPTY_ERROR };
 enum sim_damage { SIM_INTACT, SIM_ZEROS, SIM_ONES, SIM_CUT_SHORT, SIM_ONE_BYTE };
 enum sim_aml { SIM_AML_DSM = 1, SIM_AML_PS0, SIM_AML_PS3, SIM_AML_ON, SIM_AML_OFF };
@@ -89,11 +109,11 @@ struct sim_device {
 	spinlock_t lock;	/* guards everything here */
 	struct sim_gpio *gpio;
 	unsigned int pin;
-	struct hrtimer reset_timer, feed_timer, flood_timer;
+	struct hrtimer reset_timer, feed_timer, flood_timer, release_timer, cue_timer;
 	char *text;		/* the log */
 	size_t text_size;
-	struct list_head queue, script;
-	struct sim_report *last, *value[SIM_FEATURE + 1][HID_MAX_IDS];
+	struct list_head queue, script, cues;
+	struct sim_report *last, *mouse, *value[SIM_FEATURE + 1][HID_MAX_IDS];
 	ktime_t script_start;
 
 	/* From here on, "defaults" clears everything. */
@@ -109,6 +129,8 @@ struct sim_device {
 
 	bool asleep, resetting, sentinel_due, dozing, dead, flooding, lingering;
 	bool has_slept, on_since_reset, report_desc_read, late_on, had_output;
+	bool unpowered, wake_due, had_get, just_read, misled, resting;
+	ktime_t cut_at, held_until;
 	ktime_t on_at, slept_at, wakes_at, bus_down_until, on_refused_until;
 	ktime_t mode_set_at, stroke_at;
 	unsigned int queue_length, stroke_left, stroke_position, since_stray;
@@ -144,12 +166,19 @@ static inline bool sim_within(ktime_t since, u32 ms)
 	return ms && ktime_before(ktime_get(), ktime_add_ms(since, ms));
 }
 
+static inline bool sim_chance(struct sim_device *sim, u32 percent)
+{
+	return percent && prandom_u32_state(&sim->random) % 100 < percent;
+}
+
 /* For tests. These take the lock. */
 int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int pin);
 void sim_device_free(struct sim_device *sim);
 int sim_control(struct sim_device *sim, char *line);
 void sim_status(struct sim_device *sim, struct seq_file *out);
 void sim_aml_event(struct sim_device *sim, enum sim_aml event);
+void sim_resource_event(struct sim_device *sim, unsigned int resource, enum sim_aml event);
+int sim_vendor_driver(bool loaded);
 void sim_gpio_init(struct sim_gpio *gpio);
 int sim_gpio_add(struct sim_gpio *gpio, struct device *parent);
 void sim_gpio_remove(struct sim_gpio *gpio);
@@ -157,6 +186,7 @@ void sim_adapter_init(struct i2c_adapter *adapter, struct sim_device *sim);
 
 /* Among the parts of the model. The lock is held. */
 __printf(2, 3) void sim_log(struct sim_device *sim, const char *format, ...);
+void sim_log_failure(struct sim_device *sim, const struct i2c_msg *msg, int err);
 int sim_transfer(struct sim_device *sim, struct i2c_msg *msgs, int count);
 void sim_begin_reset(struct sim_device *sim);
 void sim_forget_settings(struct sim_device *sim);
@@ -166,9 +196,19 @@ bool sim_wants_attention(struct sim_device *sim);
 void sim_drive_line(struct sim_device *sim);
 void sim_pin_set(struct sim_device *sim, bool high);
 enum hrtimer_restart sim_reset_done(struct hrtimer *timer);
+enum hrtimer_restart sim_release(struct hrtimer *timer);
+
+int sim_act(struct sim_device *sim, char *argument);
+int sim_cue_add(struct sim_device *sim, const char *kind, char *rest);
+void sim_cue(struct sim_device *sim, enum sim_event event);
+void sim_cues_drop(struct sim_device *sim);
+enum hrtimer_restart sim_cue_time(struct hrtimer *timer);
+
+void sim_set_power(struct sim_device *sim, bool on);
 
 int sim_bus_fault(struct sim_device *sim, u16 address);
 void sim_damage(struct sim_device *sim, enum sim_damage damage, u8 *buf, size_t size);
+void sim_spoil(struct sim_device *sim, bool hid, u8 *buf, size_t size);
 int sim_habits_power_on(struct sim_device *sim);
 bool sim_ignores(struct sim_device *sim, bool reset);
 bool sim_mute(struct sim_device *sim);
@@ -179,10 +219,12 @@ enum hrtimer_restart sim_flood(struct hrtimer *timer);
 struct sim_report *sim_report_new(const u8 *data, size_t size);
 void sim_queue_frame(struct sim_device *sim, u16 length, const u8 *data, size_t size);
 void sim_queue(struct sim_device *sim, const u8 *data, size_t size);
+void sim_touch(struct sim_device *sim, const u8 *data, size_t size);
 void sim_flush(struct list_head *reports);
 enum hrtimer_restart sim_feed(struct hrtimer *timer);
 
 void sim_touchpad_init(struct sim_device *sim);
+void sim_touchscreen_init(struct sim_device *sim);
 u8 sim_touchpad_mode(struct sim_device *sim);
 void sim_touchpad_step(struct sim_device *sim, unsigned int position, bool down);
 

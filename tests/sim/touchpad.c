@@ -2,7 +2,8 @@
 /*
  * The default device: a precision touchpad, 1234:5678. It is a mouse until the
  * host sets input mode 3. One finger fits a report; for more, a frame takes
- * several reports, of which only the first has a contact count.
+ * several reports, of which only the first has a contact count. It can become
+ * a Windows 8 touchscreen, which has the same touch report and no modes.
  *
  * Touch:	02, confidence | tip << 1 | contact ID << 2, X (2), Y (2),
  *		scan time in 100 us (2), contact count, button
@@ -50,16 +51,49 @@ static const u8 report_descriptor[] = {
 	0x75, 0x01, 0x95, 0x02, 0xb1, 0x02, 0x95, 0x06, 0xb1, 0x03, 0xc0, 0xc0,
 };
 
-void sim_touchpad_init(struct sim_device *sim)
+static const u8 screen_descriptor[] = {
+	/* A finger's confidence, tip and contact ID */
+	0x05, 0x0d, 0x09, 0x04, 0xa1, 0x01, 0x85, SIM_ID_TOUCH, 0x09, 0x22, 0xa1, 0x02,
+	0x15, 0x00, 0x25, 0x01, 0x09, 0x47, 0x09, 0x42, 0x75, 0x01, 0x95, 0x02, 0x81, 0x02,
+	0x09, 0x51, 0x25, 0x04, 0x75, 0x06, 0x95, 0x01, 0x81, 0x02,
+	/* X to 4000 over 250 mm, Y to 2400 over 150 mm */
+	0x05, 0x01, 0x75, 0x10, 0x55, 0x0f, 0x65, 0x11,
+	0x09, 0x30, 0x26, 0xa0, 0x0f, 0x46, 0xfa, 0x00, 0x81, 0x02,
+	0x09, 0x31, 0x26, 0x60, 0x09, 0x46, 0x96, 0x00, 0x81, 0x02, 0xc0,
+	/* Scan time, contact count, padding */
+	0x05, 0x0d, 0x55, 0x0c, 0x66, 0x01, 0x10, 0x45, 0x00, 0x27, 0xff, 0xff, 0x00, 0x00,
+	0x09, 0x56, 0x81, 0x02,
+	0x55, 0x00, 0x65, 0x00, 0x09, 0x54, 0x25, 0x7f, 0x75, 0x08, 0x81, 0x02, 0x81, 0x03,
+	/* Features: most contacts; the certification blob */
+	0x85, SIM_ID_CAPS, 0x09, 0x55, 0x25, 0x0f, 0xb1, 0x02,
+	0x06, 0x00, 0xff, 0x85, SIM_ID_BLOB, 0x09, 0xc5, 0x26, 0xff, 0x00,
+	0x96, 0x00, 0x01, 0xb1, 0x02, 0xc0,
+};
+
+static void describe(struct sim_device *sim, const u8 *reports, size_t size)
 {
 	static const u8 five_fingers[] = { SIM_ID_CAPS, 0x05 };
 
-	memcpy(sim->desc, descriptor, sizeof(descriptor));
-	sim_put_word(sim->desc + SIM_REPORT_DESC_LENGTH, sizeof(report_descriptor));
-	memcpy(sim->report_desc, report_descriptor, sizeof(report_descriptor));
-	sim->report_desc_size = sizeof(report_descriptor);
+	sim_put_word(sim->desc + SIM_REPORT_DESC_LENGTH, size);
+	memcpy(sim->report_desc, reports, size);
+	sim->report_desc_size = size;
 	sim_parse_report_desc(sim);
 	sim_store(sim, SIM_FEATURE, SIM_ID_CAPS, five_fingers, sizeof(five_fingers));
+}
+
+void sim_touchpad_init(struct sim_device *sim)
+{
+	memcpy(sim->desc, descriptor, sizeof(descriptor));
+	describe(sim, report_descriptor, sizeof(report_descriptor));
+	sim->set.mode_id = SIM_ID_MODE;
+	sim->set.surface_id = SIM_ID_SWITCHES;
+}
+
+void sim_touchscreen_init(struct sim_device *sim)
+{
+	describe(sim, screen_descriptor, sizeof(screen_descriptor));
+	sim->set.mode_id = 0;
+	sim->set.surface_id = 0;
 }
 
 /* The byte after the ID in the feature report that the host set. */
@@ -67,30 +101,36 @@ static int setting(struct sim_device *sim, u8 id, int otherwise)
 {
 	struct sim_report *value = sim->value[SIM_FEATURE][id];
 
-	return value && value->size > 1 ? value->data[1] : otherwise;
+	return id && value && value->size > 1 ? value->data[1] : otherwise;
 }
 
 u8 sim_touchpad_mode(struct sim_device *sim)
 {
-	return setting(sim, SIM_ID_MODE, 0);
+	return setting(sim, sim->set.mode_id, 0);
+}
+
+/* Send what the host's settings make of a finger: this report, a mouse's, or none. */
+void sim_touch(struct sim_device *sim, const u8 *data, size_t size)
+{
+	u8 mouse[] = { SIM_ID_MOUSE, !!sim->set.button, 1, 0 };
+
+	if (!sim->set.mode_id || sim_touchpad_mode(sim) == SIM_TOUCHPAD_MODE) {
+		if (setting(sim, sim->set.surface_id, 1) & 1)
+			sim_queue(sim, data, size);
+	} else if (sim->mouse) {
+		sim_queue(sim, sim->mouse->data, sim->mouse->size);
+	} else {
+		sim_queue(sim, mouse, sizeof(mouse));
+	}
 }
 
 /* One step of a finger that moves to the right. */
 void sim_touchpad_step(struct sim_device *sim, unsigned int position, bool down)
 {
-	static const u8 mouse[] = { SIM_ID_MOUSE, 0, 1, 0 };
-	u8 touch[10] = { SIM_ID_TOUCH, 1 | down << 1, [8] = 1 };
-
-	if (sim_touchpad_mode(sim) != SIM_TOUCHPAD_MODE) {
-		sim_queue(sim, mouse, sizeof(mouse));
-		return;
-	}
-	/* The host has switched the surface off. */
-	if (!(setting(sim, SIM_ID_SWITCHES, 1) & 1))
-		return;
+	u8 touch[10] = { SIM_ID_TOUCH, 1 | down << 1, [8] = 1, down && sim->set.button };
 
 	sim_put_word(touch + 2, SIM_STROKE_X + position % 3800);
 	sim_put_word(touch + 4, 1200);
 	sim_put_word(touch + 6, div_u64(ktime_to_us(ktime_get()), 100));
-	sim_queue(sim, touch, sizeof(touch));
+	sim_touch(sim, touch, sizeof(touch));
 }
