@@ -1,9 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 """The harness notices what it is there to notice."""
 
+import os
+import re
+import shutil
+import subprocess
+import sys
+
 import pytest
 
 from laptop import kunit
+from laptop.host import ROOT
 
 KTAP = """\
 KTAP version 1
@@ -70,3 +77,82 @@ def test_no_event_is_lost_in_a_long_sleep(laptop):
     pad.model.stroke(1000)
     laptop.sleep(60)
     assert len(hidraw.reports()) == 1001
+
+
+def make(*arguments, cwd=ROOT, **variables):
+    env = {name: value for name, value in os.environ.items()
+           if not name.startswith(("MAKE", "HIDI2C_BUILD", "LLVM"))}
+    result = subprocess.run(["make", *arguments], cwd=cwd, env=env | variables, text=True,
+                            timeout=60, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    return result.returncode, result.stdout
+
+
+@pytest.fixture
+def fake(tmp_path):
+    """Makes a command, and returns the PATH that finds it."""
+    def command(name, script):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+        return f"{tmp_path}:{os.environ['PATH']}"
+    return command
+
+
+@pytest.mark.parametrize("release, cpu, works", [
+    ("ID=fedora VERSION_ID=43", "x86_64", False), ("ID=arch", "x86_64", False),
+    ("ID=debian VERSION_ID=13", "aarch64", False), ("ID=debian VERSION_ID=11", "x86_64", False),
+    ("ID=ubuntu ID_LIKE=debian VERSION_ID=22.04", "x86_64", False),
+    ("ID=ubuntu ID_LIKE=debian VERSION_ID=24.04", "x86_64", True),
+    ("ID=linuxmint ID_LIKE='ubuntu debian' VERSION_ID=22", "x86_64", True),
+    ("ID=debian", "x86_64", True)])
+def test_a_host_that_cannot_work_is_told_first(tmp_path, fake, release, cpu, works):
+    (tmp_path / "os-release").write_text(release)
+    fake("uname", f"echo {cpu}")
+    status, said = make("demo", f"PYTHON={tmp_path}/python", OS_RELEASE=f"{tmp_path}/os-release",
+                        PATH=fake("python", "echo python ran"))
+    assert (status == 0, "python ran" in said) == (works, works)
+    assert bool(re.search(r"podman run .* make demo'\n", said)) != works
+
+
+def test_help_lists_the_targets_of_every_makefile():
+    listed = {line.split()[1] for line in make("help")[1].splitlines()}
+    assert {"all", "demo", "shell", "test", "twin", "install", "deb", "test-install"} <= listed
+    assert "python" not in listed
+
+
+@pytest.mark.parametrize("compiler, arguments", [("GCC", "modules"), ("CLANG", "LLVM=1 modules")])
+def test_make_uses_the_kernels_kind_of_compiler(tmp_path, compiler, arguments):
+    (tmp_path / ".config").write_text(f"CONFIG_CC_IS_{compiler}=y\n")
+    (tmp_path / "Makefile").write_text("modules:\n\t@echo built $(if $(LLVM),LLVM=$(LLVM)) $@\n")
+    assert f"built {arguments}\n" in make(f"KDIR={tmp_path}")[1]
+
+
+def test_make_says_why_it_cannot_build(tmp_path):
+    assert "no kernel headers in" in make(f"KDIR={tmp_path}")[1]
+    folder = tmp_path / "my drivers"
+    shutil.copytree(ROOT / "tests", folder / "tests")
+    shutil.copy(ROOT / "Makefile", folder)
+    assert "a space in its path" in make(cwd=folder)[1]
+    assert "HIDI2C_BUILD=FOLDER" in make("demo", cwd=folder)[1]
+
+
+def test_clean_reaches_the_subfolders(tmp_path):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    for name in ("wire/a.c", "wire/a.o", "wire/.a.o.cmd", "hidi2c.ko", "hidi2c.mod.c", "build/a"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    make("clean", cwd=tmp_path)
+    assert {path.name for path in tmp_path.rglob("*")} == {"Makefile", "wire", "a.c"}
+
+
+def test_the_shell_has_the_tool_and_switches_faults_on():
+    typed = """hidi2cctl status >/dev/null; echo "status: $?"
+        fault nonsense; echo "nonsense: $?"
+        fault dead-line stock; finger; echo "stock: $?"
+        fault none; finger; echo "sound: $?"
+        """
+    result = subprocess.run([sys.executable, "-m", "laptop.shell"], input=typed, text=True,
+                            timeout=600, capture_output=True,
+                            env=os.environ | {"PYTHONPATH": str(ROOT / "tests")})
+    assert result.returncode == 0, result.stderr
+    assert re.findall(r"^(\w+): (\d)$", result.stdout, re.MULTILINE) == [
+        ("status", "0"), ("nonsense", "1"), ("stock", "1"), ("sound", "0")], result.stdout

@@ -9,7 +9,7 @@ from laptop.host import SetupError
 
 from . import root, uefi
 
-PACKAGES = packages.TEST | {"debootstrap": "debootstrap", "git": "git"}
+PACKAGES = packages.TEST + ["debootstrap", "git"]
 
 
 def prepare() -> None:

@@ -5,6 +5,7 @@ import contextlib
 import fcntl
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import time
@@ -25,6 +26,13 @@ os.environ["PATH"] += ":/usr/sbin:/sbin"
 
 class SetupError(Exception):
     """Something could not be fetched or built; the message is for the user."""
+
+
+def check_folders() -> None:
+    for folder, variable in ((BUILD, "HIDI2C_BUILD"), (CACHE, "HIDI2C_CACHE")):
+        if re.search(r"[\s:]", str(folder)):
+            raise SetupError(f'The kernel cannot build in "{folder}", which has a space or a colon '
+                             f"in its path. Name another folder with {variable}=FOLDER.")
 
 
 def say(text: str) -> None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .archive import BACKPORTS, DEBIAN_12, Archive, make_runnable
-from .host import CACHE, JOBS, ROOT, SetupError, digest, run, stale
+from .host import CACHE, JOBS, ROOT, SetupError, check_folders, digest, run, stale
 
 MAIN = "newest"
 # The archive, and how the names of the metapackages end.
@@ -59,6 +59,10 @@ def make_with_headers(tree: Path) -> tuple[str, ...]:
     return make_in(next(tree.glob("usr/src/*-amd64")), tree, "CONFIG_DEBUG_INFO_BTF_MODULES=")
 
 
+def release_of(tree: Path) -> str:
+    return next(tree.glob("usr/src/*-amd64")).name.removeprefix("linux-headers-")
+
+
 def debian(name: str) -> Kernel:
     archive, flavour = DEBIAN[name]
     tree = CACHE / name
@@ -69,15 +73,19 @@ def debian(name: str) -> Kernel:
                 if package.startswith("linux-")))
             extract_vmlinux(next(path for path in tree.glob("**/vmlinuz*") if path.is_file()),
                             tree / "vmlinux")
-    release = next(tree.glob("usr/src/*-amd64")).name.removeprefix("linux-headers-")
+    release = release_of(tree)
     modules = next(path for lib in ("lib", "usr/lib")
                    if (path := tree / lib / "modules" / release / "kernel").exists())
     return Kernel(name, release, tree / "vmlinux", modules, make_with_headers(tree), release)
 
 
+def numbers(release: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", release)))
+
+
 def series(release: str) -> tuple[int, ...]:
     """(6, 12) of 6.12.121+deb12-amd64."""
-    return tuple(map(int, re.findall(r"\d+", release)[:2]))
+    return numbers(release)[:2]
 
 
 @functools.cache
@@ -129,6 +137,7 @@ def self_built(name: str) -> Kernel:
 
 @functools.cache
 def get(name: str) -> Kernel:
+    check_folders()
     if name in DEBIAN:
         return debian(name)
     if name in SELF_BUILT:

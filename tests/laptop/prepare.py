@@ -4,11 +4,12 @@
 import sys
 
 from . import initramfs, packages
-from .host import SetupError
+from .host import SetupError, check_folders
 
 
 def prepare(group: str, *kernel_names: str) -> None:
     """Install a group of packages, then fetch and build all that the kernels' guests need."""
+    check_folders()
     packages.require(packages.GROUPS[group])
     for name in kernel_names:
         if name == "uml":
