@@ -26,6 +26,7 @@ FORMS = {
     "cr": TEXT.replace("\n", "\r").encode(),
     "byte-order mark": TEXT.encode("utf-8-sig"),
     "utf-16": TEXT.encode("utf-16"),
+    "utf-16 with no mark": TEXT.encode("utf-16-le"),
     "no last newline": TEXT.rstrip().encode(),
     "upper-case hex": TEXT.replace("c0", "C0").replace("ff", "FF").replace("ab", "AB").encode(),
     "indented": TEXT.replace("\n", " \n\t").encode(),
@@ -68,6 +69,43 @@ def test_a_broken_line_is_named_by_its_number(line, cause):
 def test_a_file_without_a_descriptor_is_refused(data):
     with pytest.raises(RecordingError, match="R: line"):
         parse(data)
+
+
+HID = bytes(HidDescriptor(vendor=0x04f3))
+REPORT = f"""\
+System
+  Module:       loaded
+
+i2c-ELAN0001:00
+  ACPI ID:      ELAN0001
+# HID descriptor: {bytes(30).hex(" ")}
+
+i2c-ELAN1200:00
+  Name:         Pad
+  ACPI ID:      ELAN1200
+  pass _DSM function 1     0x0001               the HID descriptor's register
+# HID descriptor: {HID.hex(" ")}
+R: 3 05 01 c0
+I: 18 04f3 3045
+
+Kernel log
+"""
+
+
+@pytest.mark.parametrize("start", ["", "    ", "> "], ids=["plain", "indented", "quoted"])
+def test_a_report_gives_the_devices_that_had_come_up(start):
+    assert parse(REPORT.replace("\n", "\n" + start).encode()) == [
+        Recording(b"\x05\x01\xc0", "Pad", 0x18, 0x04f3, 0x3045, [], "ELAN1200", HID, 1)]
+
+
+@pytest.mark.parametrize("text, cause", [
+    (REPORT.replace("R: 3", "R: 4"), "line 13: the length says 4"),
+    (REPORT.replace("1e 00 ", ""), "line 12: a HID descriptor has 30 bytes, not 28"),
+    (REPORT.partition("R:")[0], "no device in this report had come up"),
+    ('{"devices": [{}]}', "not the JSON of hidi2cctl report")])
+def test_a_report_that_cannot_be_booted_is_explained(text, cause):
+    with pytest.raises(RecordingError, match=cause):
+        parse(text.encode())
 
 
 def test_a_missing_file_is_named(tmp_path):

@@ -5,10 +5,13 @@ import argparse
 import itertools
 import re
 import sys
+import textwrap
+from dataclasses import replace
 from pathlib import Path
 
 from . import acpi, gestures, recording
 from .acpi import Node
+from .descriptors import HidDescriptor
 from .device import Device
 from .guest import GuestDied, Job
 from .host import SetupError
@@ -23,10 +26,16 @@ GESTURES = {"A finger moves": gestures.MOVE, "A tap": gestures.TAP,
 SHOWN_BYTES = 30
 SHOWN_OF_A_KIND = 3
 LET_GO_SECONDS = 15
+WIDTH = 80
 
 
 def heading(text: str) -> None:
     print(f"\n== {text}", flush=True)
+
+
+def verdict(text: str) -> None:
+    heading("Verdict")
+    print(textwrap.fill(text, WIDTH, initial_indent="  ", subsequent_indent="  "))
 
 
 def printable(text: str) -> str:
@@ -88,7 +97,9 @@ def bring_up(laptop: Laptop, device: Device) -> None:
         if not line.startswith("input:"):
             print(f"  kernel: {printable(line)}")
     if device.state() != "running":
-        raise SetupError(f"hidi2c did not bring the device up: {device.fact('reason')}")
+        print(laptop.run(f"hidi2cctl status {device.name}").output, end="")
+        verdict(f"hidi2c did not bring the simulated device up: {device.fact('reason')}.")
+        sys.exit(1)
 
 
 class Libinput:
@@ -116,7 +127,8 @@ class Libinput:
         return len(lines)
 
 
-def play(laptop: Laptop, devices: list[Device], recordings: list[recording.Recording]) -> None:
+def play(laptop: Laptop, devices: list[Device], recordings: list[recording.Recording]) -> str:
+    """Return what came of it, in words."""
     heading("libinput")
     nodes = ["/dev/input/" + Path(path).name for device in devices
              for path in laptop.glob(f"{device.sysfs}/0018:*/input/input*/event*")]
@@ -128,44 +140,82 @@ def play(laptop: Laptop, devices: list[Device], recordings: list[recording.Recor
     scripts = [(f"{printable(r.name) or 'The recording'}: {len(r.events)} reports in "
                 f"{r.duration:.1f} s", device, [event for event in r.events if event[1]])
                for device, r in zip(devices, recordings)]
-    for title, device, script in scripts or [(t, devices[0], s) for t, s in GESTURES.items()]:
+    scripts = scripts or [(title, devices[0], script) for title, script in GESTURES.items()]
+    scripts = [(title, device, script) for title, device, script in scripts if script]
+    arrived = 0
+    for title, device, script in scripts:
         heading(title)
-        seconds = 1 + ((script[-1][0] - script[0][0]) / 1e6 if script else 0)
+        seconds = 1 + (script[-1][0] - script[0][0]) / 1e6
         device.model.play(script)
         if not libinput:
             laptop.sleep(seconds)
-        elif not libinput.show(seconds):
+        elif libinput.show(seconds):
+            arrived += 1
+        else:
             print("  libinput made no event of these reports.")
     heading("The driver's own view")
     for device in devices:
         print(f"  {device.name}: {device.state()}, by {device.read('input')}; " + ", ".join(
             f"{name} {device.read(name)}" for name in ("reports", "resets", "bus_errors")))
 
+    if not scripts:
+        return (f"The kernel made {len(nodes)} input device{'s' * (len(nodes) != 1)} of it. "
+                "The file holds no input, so none was played.")
+    if arrived < len(scripts):
+        return (f"libinput made nothing of {len(scripts) - arrived} of the {len(scripts)} "
+                "scripts. That is right for sensors and vendors' reports, and wrong for touches.")
+    return ("The recorded input reached libinput." if recordings else
+            "A move, a tap and a scroll all reached libinput, as they would reach a desktop.")
+
+
+def node_for(slot: int, recorded: recording.Recording) -> Node:
+    node = Node(slot=slot)
+    if re.fullmatch(r"[A-Za-z0-9_]{7,8}", recorded.acpi_id):
+        node = replace(node, hid=f'"{recorded.acpi_id}"')
+    if recorded.descriptor_register is not None:
+        node = replace(node, register=recorded.descriptor_register)
+    return node
+
+
+def become(device: Device, recorded: recording.Recording) -> None:
+    device.model.become(recorded)
+    if recorded.descriptor_register is not None:
+        device.model.set(descriptor_register=recorded.descriptor_register)
+    if recorded.hid_descriptor:
+        # A HID driver may have patched the report descriptor that was reported.
+        device.model.set(hid_descriptor=bytes(replace(
+            HidDescriptor.parse(recorded.hid_descriptor),
+            report_descriptor_length=len(recorded.descriptor))))
+
 
 def demo(recordings: list[recording.Recording]) -> None:
     if len(recordings) > acpi.SLOTS:
         raise SetupError(f"The file holds {len(recordings)} devices; the laptop has room for "
                          f"{acpi.SLOTS}.")
-    nodes = tuple(Node(slot=slot) for slot in range(len(recordings) or 1))
+    nodes = tuple(itertools.starmap(node_for, enumerate(recordings))) or (Node(),)
     print("Booting a simulated laptop in QEMU ...", flush=True)
     with Laptop("newest", Options(nodes=nodes)) as laptop:
         print(f"  Debian's Linux {laptop.read('/proc/sys/kernel/osrelease')}")
         devices = [laptop.device(node) for node in nodes]
         for device, recorded in zip(devices, recordings):
-            device.model.become(recorded)
+            become(device, recorded)
         for device in devices:
             show_node(laptop, device)
         autoload(laptop)
         for device in devices:
             bring_up(laptop, device)
-        play(laptop, devices, recordings)
+        outcome = play(laptop, devices, recordings)
         if trouble := laptop.kernel_trouble() or laptop.violations():
             raise SetupError(trouble)
+    what = "touchpad" if not recordings else "device" + "s" * (len(recordings) > 1)
+    verdict(f"hidi2c brought the simulated {what} up. {outcome} This says nothing of real "
+            'hardware: "make doctor" looks at yours.')
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("recording", nargs="?", type=Path, help="a hid-recorder file to play")
+    parser.add_argument("recording", nargs="?", type=Path,
+                        help="a hid-recorder file to play, or hidi2cctl's report of a device")
     path = parser.parse_args().recording
     try:
         demo(recording.read(path.expanduser()) if path else [])
