@@ -6,15 +6,16 @@ import re
 
 import pytest
 
-from laptop import HidDescriptor, Node
+from laptop import HidDescriptor, Node, parts
 from laptop.host import BUILD, ROOT, run, stale
-from laptop.model import SIM
+from laptop.model import SIM, Empty, Line
 
 one_kernel = pytest.mark.kernels("newest")
 
 MOUSE = bytes.fromhex("0501 0902 a101 0930 0931 1581 257f 7508 9502 8106 c0")
 CONF = "/etc/modprobe.d/hidi2c-quirks.conf"
 LIVE = "/sys/module/hidi2c/parameters/quirks"
+EVIOCGRAB = 0x40044590
 # Its input stays open, like a terminal's, and gets what is written to /tmp/keys.
 ASKING = "mkfifo /tmp/keys; exec hidi2cctl try 0<>/tmp/keys"
 
@@ -87,7 +88,102 @@ def test_status_and_report_explain_refused_devices(laptop):
         (1, "_DSM gives no register"), (2, "no acknowledge"), (2, "the descriptor is malformed"),
         None, (4, "no answer to RESET")]
     assert re.search(r"FAIL +bcdVersion +0x0000", laptop.run("hidi2cctl check HSIM0102").output)
-    assert "step 4 (RESET) failed" in laptop.sh("hidi2cctl report")
+    assert "] hidi2c i2c-HSIM0104:00: " in laptop.sh("hidi2cctl report")
+
+
+@pytest.mark.kernels("newest", "6.1")
+@pytest.mark.parametrize("switches, problem", [
+    (dict(refuse_on_ms=1000), "failed-resume"),
+    (dict(flood_us=1000, empty_read=Empty.ONES), "empty-flood")], ids=["refused", "flood"])
+def test_status_names_what_killed_stock_in_sleep_and_try_mends_it(laptop, switches, problem):
+    pad = laptop.start(driver="stock")
+    laptop.allow_violations = True
+    touchpad = pad.evdev()
+    ctl(laptop, "status")
+    pad.model.set(**switches)
+    laptop.suspend()
+    laptop.sleep(0.1)
+    found = ctl(laptop, "status", 1)["devices"][0]["problem"]
+    assert (found["id"], found["hidi2c_mends"]) == (problem, "yes")
+    touchpad.close()
+
+    laptop.sh(ctl(laptop, "doctor", 1)["next"] + " --yes")
+    assert_works(laptop, pad, "hidi2c")
+    ctl(laptop, "status")
+
+
+@one_kernel
+def test_status_sees_a_storm_that_logs_nothing(laptop):
+    pad = laptop.start(driver="stock")
+    pad.model.set(log=0, line=Line.STUCK)
+    assert ctl(laptop, "status", 1)["devices"][0]["problem"]["id"] == "interrupt-storm"
+    pad.model.set(line=Line.SOUND)
+
+
+def watch(laptop, act):
+    job = laptop.spawn("hidi2cctl --json watch --seconds 1 2>/tmp/live")
+    laptop.sleep(0.2)
+    act()
+    result = job.wait()
+    answer = json.loads(result.output)
+    assert result.status == bool(answer["problem"])
+    return answer
+
+
+@one_kernel
+@pytest.mark.parametrize("driver", ["stock", "hidi2c"])
+def test_watch_says_where_input_stops(laptop, driver):
+    pad = laptop.start(driver=driver)
+    answer = watch(laptop, lambda: pad.model.stroke(10))
+    assert (answer["stops_at"], answer["mode"]) == (None, "touchpad")
+    assert answer["interrupts"] >= answer["reports"] >= 10 and answer["events"] >= 10
+    assert f"reports {answer['reports']} in touchpad mode" in laptop.read("/tmp/live")
+    assert watch(laptop, lambda: None)["stops_at"] == "interrupts"
+
+    grabber = laptop.open("/dev/input/" + laptop.glob(
+        f"{pad.hid_sysfs()}/input/input*/event*")[-1].rpartition("/")[2])
+    grabber.ioctl(EVIOCGRAB, 1)
+    assert watch(laptop, lambda: pad.model.stroke(10))["stops_at"] == "events"
+
+    pad.model.set(bogus_length=2)
+    assert watch(laptop, lambda: pad.model.stroke(10))["stops_at"] == "reports"
+
+
+@one_kernel
+def test_watch_sees_mouse_mode_and_a_missing_driver(laptop):
+    pad = laptop.start(driver="stock")
+    answer = watch(laptop, lambda: pad.model.do("forget", "stroke 10"))
+    assert (answer["stops_at"], answer["problem"]["hidi2c_mends"]) == ("mode", "yes")
+    pad.unbind()
+    assert ctl(laptop, "watch", 1)["stops_at"] == "device"
+
+
+@one_kernel
+def test_watch_says_the_same_whichever_key_is_pressed(laptop):
+    def press(key):
+        job = laptop.spawn("hidi2cctl watch")
+        laptop.sleep(0.1)
+        keyboard.model.queue(bytes([0, key, 0, 0, 0, 0, 0]), bytes(7))
+        return job.wait(timeout=4)
+
+    laptop.model().describe(parts.keyboard())
+    keyboard = laptop.start()
+    first = press(4)
+    assert first.status == 0 and "events 2" in first.output and first == press(22)
+
+
+@one_kernel
+def test_commands_without_a_device_pass_over_a_part_that_is_not_fitted(laptop):
+    laptop.plug(Node(slot=2, hid='"AWAY0001"'), absent=1)
+    laptop.model(1).describe(parts.keyboard())
+    devices = [laptop.plug(Node(slot=1, hid='"HSIM0101"')), laptop.start(driver="stock")]
+    assert [d["absent"] for d in ctl(laptop, "status")["devices"]] == [True, False, False]
+
+    assert [d["driver"] for d in ctl(laptop, "try --yes")["devices"]] == ["hidi2c"] * 2
+    assert ctl(laptop, "restart")["device"] == devices[1].name
+    assert [d["absent"] for d in ctl(laptop, "status")["devices"]] == [True, False, False]
+    ctl(laptop, "revert")
+    assert [device.driver() for device in devices] == ["stock"] * 2
 
 
 def test_try_and_revert(laptop):
@@ -180,8 +276,8 @@ def test_revert_gives_back_a_device_that_stock_cannot_drive(laptop):
 def test_try_moves_nothing_if_the_module_does_not_load(laptop):
     pad = laptop.start(driver="stock")
     hid = pad.hid_sysfs()
-    laptop.sh(f"mkdir /etc/modprobe.d; echo options hidi2c quirks=wrong >{CONF}")
-    assert "cannot load hidi2c" in ctl(laptop, "try --yes", 5)["error"]
+    laptop.sh(f"mkdir /etc/modprobe.d; echo options hidi2c quirks={'x' * 1100} >{CONF}")
+    assert "an option from modprobe.d" in ctl(laptop, "try --yes", 5)["error"]
     assert pad.hid_sysfs() == hid
 
 
@@ -264,7 +360,8 @@ def test_anyone_may_look_and_only_root_may_change(laptop):
     laptop.start()
     laptop.write("/etc/passwd", "user:x:1000:1000::/:/bin/sh\n")
     laptop.write("/tmp/file", MOUSE)
-    for command, code in (("status", 0), ("check", 0), ("report", 0), ("revert", 4), ("restart", 4),
+    for command, code in (("status", 0), ("check", 0), ("report", 0), ("doctor", 0),
+                          ("watch", 4), ("revert", 4), ("restart", 4),
                           ("quirk HSIM5678 poll", 4), ("override HSIM5678 /tmp/file", 4)):
         result = laptop.run(f"su user -c 'hidi2cctl {command}'")
         assert result.status == code, result.output

@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 TOOL ?= build/hidi2cctl
 TOOL_SOURCES := $(sort $(wildcard tools/*.c tools/*/*.c))
-TOOL_FLAGS = -std=gnu11 -Wall -Wextra -D_GNU_SOURCE
+TOOL_FLAGS = -std=gnu11 -Wall -Wextra -Wno-missing-field-initializers -D_GNU_SOURCE
 TOOL_PROGRAM = $(DESTDIR)$(PREFIX)/bin/hidi2cctl
 # The first release was in sbin, and scripts name it there. SBIN_LINK=no leaves sbin alone.
 SBIN_LINK ?= yes
@@ -17,9 +17,15 @@ FISH_COMPLETION ?= $(PREFIX)/share/fish/vendor_completions.d/hidi2cctl.fish
 TOOL_MANUAL = $(DESTDIR)$(PREFIX)/share/man/man8/hidi2cctl.8
 TEST_DEPS += hidi2cctl
 
-.PHONY: hidi2cctl install-tool uninstall-tool lint-tool
+.PHONY: doctor hidi2cctl install-tool uninstall-tool lint-tool
 
-hidi2cctl: $(TOOL)
+hidi2cctl: $(TOOL) ## build the tool, as build/hidi2cctl
+
+# A fault (1) or no device (3) is an answer, which must not end in an error from make.
+doctor: ## say what is wrong with the touchpad, and whether hidi2c helps; installs nothing
+	@tools/need-compiler.sh $(CC)
+	@$(MAKE) --no-print-directory -s hidi2cctl
+	@$(TOOL) doctor || case $$? in 1 | 3) ;; *) exit 1 ;; esac
 
 $(TOOL): $(TOOL_SOURCES) $(wildcard tools/*.h tools/*/*.h) quirks/names.h version.h
 	@mkdir -p $(@D)

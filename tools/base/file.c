@@ -15,10 +15,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "../hidi2cctl.h"
+#include "base.h"
 
 #define FIRST_READ	8192
-#define MAX_FILE	(256 << 20)	/* hours of hid-recorder's events */
+#define MAX_FILE	(16 << 20)
 
 bool exists(const char *path)
 {
@@ -36,8 +36,8 @@ char **find_paths(const char *dir, const char *pattern)
 	return found.gl_pathv;
 }
 
-/* Return: the contents, followed by a NUL; or no data, and errno. */
-struct bytes read_file(const char *path)
+/* Return: up to @most bytes, followed by a NUL; or no data, and errno. */
+struct bytes read_start(const char *path, size_t most)
 {
 	FILE *stream = fopen(path, "rbe");
 	struct bytes file = {};
@@ -45,18 +45,28 @@ struct bytes read_file(const char *path)
 
 	if (!stream)
 		return file;
-	for (size_t room = FIRST_READ; !error && !feof(stream); room *= 2) {
+	for (size_t room = FIRST_READ; !error && !feof(stream) && file.size < most; room *= 2) {
+		room = room < most ? room : most;
 		file.data = must(realloc(file.data, room + 1));
 		file.size += fread(file.data + file.size, 1, room - file.size, stream);
 		file.data[file.size] = '\0';
 		if (ferror(stream))
 			error = errno;
-		else if (file.size == MAX_FILE)
-			error = EFBIG;
 	}
 	fclose(stream);
 	errno = error;
 	return error ? (struct bytes){} : file;
+}
+
+/* Return: all of it, or no data and errno. */
+struct bytes read_file(const char *path)
+{
+	struct bytes file = read_start(path, MAX_FILE);
+
+	if (file.size < MAX_FILE)
+		return file;
+	errno = EFBIG;
+	return (struct bytes){};
 }
 
 /* Return: NULL if there is no @dir or no such file, or if it is empty. */
@@ -74,6 +84,19 @@ long long read_number(const char *dir, const char *name)
 	const char *text = read_value(dir, name);
 
 	return text ? strtoll(text, NULL, 10) : UNKNOWN;
+}
+
+/* Return: the last value of @key in a file of KEY=VALUE lines, without its quotes. */
+char *read_setting(const char *path, const char *key)
+{
+	char *rest = (char *)read_file(path).data, *value = NULL;
+
+	for (char *line; (line = strsep(&rest, "\n"));)
+		if (equal(trim(strsep(&line, "=")), key) && line)
+			value = trim(line);
+	if (value && (*value == '"' || *value == '\''))
+		value = format("%.*s", (int)(strchrnul(value + 1, *value) - value - 1), value + 1);
+	return value;
 }
 
 /* Return: the last part of what the link points to. */
@@ -115,8 +138,19 @@ static void make_folder(const char *path)
 		fail_errno("create", path);
 }
 
-/* After a crash or a full disk, @path is either as it was or complete. */
-void replace_file(const char *path, const void *data, size_t size)
+/* After a failure to write @path. @draft may be NULL. */
+void drop_draft(const char *draft, const char *path)
+{
+	int error = errno;
+
+	if (draft)
+		unlink(draft);
+	errno = error;
+	fail_errno("write", path);
+}
+
+/* Return: a new file beside @path, complete and on the disk, for adopt_draft(). */
+char *write_draft(const char *path, const void *data, size_t size)
 {
 	char *draft = format("%s.XXXXXX", path);
 	FILE *stream;
@@ -128,13 +162,16 @@ void replace_file(const char *path, const void *data, size_t size)
 		fail_errno("write", path);
 	stream = must(fdopen(fd, "wb"));
 	if (fwrite(data, 1, size, stream) != size || fflush(stream) || fchmod(fd, 0644) ||
-	    fsync(fd) || fclose(stream) || rename(draft, path)) {
-		int error = errno;
+	    fsync(fd) || fclose(stream))
+		drop_draft(draft, path);
+	return draft;
+}
 
-		unlink(draft);
-		errno = error;
-		fail_errno("write", path);
-	}
+/* After a crash or a full disk, @path is either as it was or complete. */
+void adopt_draft(const char *draft, const char *path)
+{
+	if (rename(draft, path))
+		drop_draft(draft, path);
 }
 
 /* Return: whether it was there. */

@@ -9,8 +9,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "../hidi2cctl.h"
+#include "base.h"
 
 #define MAX_DEPTH	8
 #define LABEL_WIDTH	14
@@ -186,7 +187,7 @@ void say(const char *fmt, ...)
 
 	messages = must(realloc(messages, (message_count + 1) * sizeof(*messages)));
 	va_start(args, fmt);
-	messages[message_count] = format_list(fmt, args);
+	messages[message_count] = as_typed(format_list(fmt, args));
 	va_end(args);
 	print_line("%s", messages[message_count++]);
 	fflush(stdout);
@@ -200,6 +201,18 @@ void prompt(const char *fmt, ...)
 	va_start(args, fmt);
 	put_line(stderr, format_list(fmt, args));
 	va_end(args);
+}
+
+/* One line that a terminal shows in place; elsewhere, a line for each change. NULL ends it. */
+void progress(const char *text)
+{
+	static const char *last = "";
+
+	if (isatty(STDERR_FILENO))
+		fprintf(stderr, "\r%*s\r%s", (int)strlen(last), "", text ?: "");
+	else if (text && !equal(text, last))
+		put_line(stderr, text);
+	last = text ?: "";
 }
 
 static noreturn void leave(enum exit_code code, const char *error)
@@ -236,7 +249,7 @@ void fail(enum exit_code code, const char *fmt, ...)
 	char *error;
 
 	va_start(args, fmt);
-	error = format_list(fmt, args);
+	error = as_typed(format_list(fmt, args));
 	va_end(args);
 	leave(code, error);
 }
@@ -244,6 +257,7 @@ void fail(enum exit_code code, const char *fmt, ...)
 void fail_errno(const char *action, const char *path)
 {
 	if (errno == EACCES || errno == EPERM)
-		fail(EXIT_NOT_ROOT, "cannot %s %s: %m; run it with sudo", action, path);
+		fail(EXIT_NOT_ROOT, "cannot %s %s: %m; run \"sudo %s\"", action, path,
+		     this_command());
 	fail(EXIT_SYSTEM, "cannot %s %s: %m", action, path);
 }

@@ -6,13 +6,14 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <spawn.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "../hidi2cctl.h"
+#include "base.h"
 
 #define MS_PER_S	1000
 #define NS_PER_MS	1000000
@@ -26,7 +27,7 @@ void take_lock(void)
 	int fd = open(I2C_BUS "/drivers_probe", O_WRONLY | O_CLOEXEC);
 
 	if (fd < 0 && errno == EACCES)
-		fail(EXIT_NOT_ROOT, "only root can do that; run it with sudo");
+		fail(EXIT_NOT_ROOT, "only root can do that; run \"sudo %s\"", this_command());
 	if (fd < 0)
 		fail_errno("open", I2C_BUS "/drivers_probe");
 	if (flock(fd, LOCK_EX | LOCK_NB))
@@ -34,7 +35,7 @@ void take_lock(void)
 }
 
 /* Not by PATH, which lacks the sbin folders after a plain "su". */
-static char *find_program(const char *name)
+char *find_program(const char *name)
 {
 	static const char * const dirs[] = {
 		"/usr/local/sbin", "/usr/local/bin", "/usr/sbin", "/usr/bin", "/sbin", "/bin",
@@ -49,62 +50,71 @@ static char *find_program(const char *name)
 	return NULL;
 }
 
-/*
- * Takes one argument, or two that a space parts. What the program prints goes
- * to standard error, and so stays out of the JSON.
- */
-static bool run(char *program, const char *arguments)
+/* Runs the system's program @argv[0], with both its streams on @output. Return: its ID, or 0. */
+static pid_t spawn(const char * const argv[], int output)
 {
-	char *rest = format("%s", arguments);
-	char *first = strsep(&rest, " ");
-	char * const argv[] = { program, first, rest, NULL };
+	const char *program = find_program(argv[0]);
 	posix_spawn_file_actions_t actions;
-	int status;
 	pid_t pid;
 
-	return program && !posix_spawn_file_actions_init(&actions) &&
-	       !posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO) &&
-	       !posix_spawn(&pid, program, &actions, NULL, argv, environ) &&
-	       waitpid(pid, &status, 0) == pid && !status;
+	if (!program || posix_spawn_file_actions_init(&actions) ||
+	    posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO) ||
+	    posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO) ||
+	    posix_spawn(&pid, program, &actions, NULL, (char * const *)argv, environ))
+		return 0;
+	return pid;
 }
 
-void load_driver(const char *name)
+static bool succeeds(pid_t pid)
 {
-	const char *dir = format(I2C_BUS "/drivers/%s", name);
+	int status;
 
-	if (!exists(dir))
-		run(find_program("modprobe"), name);
-	if (!exists(dir))
-		fail(EXIT_NO_DRIVER, "cannot load %s, so nothing was moved; %s", name,
-		     equal(name, DRIVER) ?
-		     "see \"dkms status\", and under Secure Boot enrol the DKMS key" :
-		     "this kernel may not have it");
+	return pid && waitpid(pid, &status, 0) == pid && !status;
 }
 
-void refresh_initramfs(void)
+/* What the program prints goes to standard error, and so stays out of the JSON. */
+bool run_program(const char * const argv[])
 {
-	static const struct {
-		const char *name, *option;
-	} tools[] = {
-		/* For every kernel: any of them may boot next. */
-		{ "update-initramfs", "-uk all" },
-		{ "dracut", "-f --regenerate-all" },
-		{ "mkinitcpio", "-P" },
-	};
+	return succeeds(spawn(argv, STDERR_FILENO));
+}
 
-	for (size_t i = 0; i < COUNT(tools); i++) {
-		char *program = find_program(tools[i].name);
+/* Return: false if there is no such program. What it prints is parsed, so it is in English. */
+bool start_program(struct child *child, const char * const argv[])
+{
+	int ends[2];
 
-		if (!program)
-			continue;
-		say("Refreshing the initramfs: %s %s", tools[i].name, tools[i].option);
-		if (!run(program, tools[i].option))
-			fail(EXIT_SYSTEM, "\"%s %s\" failed: %s", tools[i].name, tools[i].option,
-			     "the change is saved, but is not in the initramfs until that works");
-		return;
-	}
-	say("The initramfs was NOT refreshed: found no update-initramfs, dracut or mkinitcpio.");
-	say("If this system boots with one, rebuild it, or the change may be missed at boot.");
+	if (setenv("LC_ALL", "C", 1) || pipe2(ends, O_CLOEXEC))
+		fail_errno("run", argv[0]);
+	child->pid = spawn(argv, ends[1]);
+	child->output = must(fdopen(ends[0], "r"));
+	close(ends[1]);
+	if (!child->pid)
+		fclose(child->output);
+	return child->pid;
+}
+
+/* Return: whether it succeeded. One that is still writing dies of SIGPIPE. */
+bool end_program(struct child *child)
+{
+	fclose(child->output);
+	return succeeds(child->pid);
+}
+
+/* Return: all that it printed, on one line; or NULL if there is no such program. */
+char *program_output(const char * const argv[])
+{
+	struct buffer all = {};
+	struct child child;
+	char *line = NULL;
+	size_t room = 0;
+
+	if (!start_program(&child, argv))
+		return NULL;
+	append(&all, "");
+	while (getline(&line, &room, child.output) > 0)
+		append_item(&all, " ", trim(line));
+	end_program(&child);
+	return all.text;
 }
 
 long long now_ms(void)

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../hidi2cctl.h"
+#include "base.h"
 
 void *must(void *allocated)
 {
@@ -37,6 +37,41 @@ char *join(const char *list, const char *separator, const char *item)
 	return list && *list ? format("%s%s%s", list, separator, item) : format("%s", item);
 }
 
+void append_part(struct buffer *buffer, const char *text, size_t length)
+{
+	if (buffer->length + length >= buffer->room) {
+		buffer->room = 2 * (buffer->length + length + 1);
+		buffer->text = must(realloc(buffer->text, buffer->room));
+	}
+	memcpy(buffer->text + buffer->length, text, length);
+	buffer->length += length;
+	buffer->text[buffer->length] = '\0';
+}
+
+void append(struct buffer *buffer, const char *text)
+{
+	append_part(buffer, text, strlen(text));
+}
+
+void append_item(struct buffer *list, const char *separator, const char *item)
+{
+	if (list->length)
+		append(list, separator);
+	append(list, item);
+}
+
+char *replace(const char *text, const char *old, const char *new)
+{
+	struct buffer result = {};
+
+	for (const char *found; (found = strstr(text, old)); text = found + strlen(old)) {
+		append_part(&result, text, found - text);
+		append(&result, new);
+	}
+	append(&result, text);
+	return result.text;
+}
+
 char *trim(char *text)
 {
 	size_t length = strlen(text);
@@ -60,6 +95,22 @@ bool starts_with(const char *text, const char *prefix)
 bool made_of(const char *text, const char *characters)
 {
 	return *text && !text[strspn(text, characters)];
+}
+
+/* @text may be NULL. */
+bool has_word(const char *text, const char *word, const char *separators)
+{
+	for (size_t length; text && *text; text += length + !!text[length]) {
+		length = strcspn(text, separators);
+		if (length == strlen(word) && !strncasecmp(text, word, length))
+			return true;
+	}
+	return false;
+}
+
+const char *last_part(const char *path)
+{
+	return strrchr(path, '/') + 1;
 }
 
 /* Return: false unless @digits is pairs of hex digits, and nothing else. */
@@ -86,4 +137,9 @@ char *to_hex(struct bytes bytes)
 	for (size_t i = 0; i < bytes.size; i++)
 		end += sprintf(end, i ? " %02x" : "%02x", bytes.data[i]);
 	return text;
+}
+
+bool same_bytes(struct bytes a, struct bytes b)
+{
+	return a.size == b.size && (!a.size || !memcmp(a.data, b.data, a.size));
 }

@@ -8,7 +8,7 @@
 #include <regex.h>
 #include <string.h>
 
-#include "../hidi2cctl.h"
+#include "commands.h"
 
 #define DSM_FUNCTIONS	0x03	/* 0 and 1 */
 #define ACPI_ID		"[A-Z0-9]{4}[0-9A-F]{4}"
@@ -77,7 +77,7 @@ static void check_identity(const struct device *dev)
 	      required(dev->compatible_id));
 	judge("_HRV", "16 bits; Linux does without it",
 	      revision == UNKNOWN ? "missing" : format("0x%04llx", revision),
-	      required(revision != UNKNOWN && revision <= UINT16_MAX));
+	      revision == UNKNOWN ? WARN : required(revision <= UINT16_MAX));
 	judge("_SUB", "optional; in the form of _HID", looked_for(dev, subsystem),
 	      subsystem ? judge_id(subsystem) : PASS);
 }
@@ -237,11 +237,21 @@ enum exit_code show_checks(const struct device *dev)
 
 	print_line("  %u passed, %u failed, %u with a warning, %u not known", tally[PASS],
 		   tally[FAIL], tally[WARN], tally[NOT_KNOWN]);
+	if (is_absent(dev)) {
+		say("%s is probably not fitted, so its results do not count.", dev->name);
+		return EXIT_OK;
+	}
 	if (dev->i2c_dir && !dev->record_dir)
-		print_line("  Only hidi2c can read the rest: \"hidi2cctl try %s\"", dev->name);
+		print_line("  Only hidi2c can read the rest: %s",
+			   as_typed(worded("\"" TRY "\"", dev)));
 	if (overrides)
 		say("%s: values may come from an override (%s).", dev->name, overrides);
 	if (tally[FAIL])
 		return EXIT_FAULT;
 	return tally[NOT_KNOWN] ? EXIT_NO_DRIVER : EXIT_OK;
+}
+
+enum exit_code run_check(const struct request *request)
+{
+	return show_devices(find_devices(request->device), show_checks);
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "../hidi2cctl.h"
+#include "commands.h"
 
 #define DEVICE_DIGITS 4
 
@@ -91,4 +91,9 @@ enum exit_code show_ids(const struct device *dev)
 		show_collection(&who, i + 1, layout->usage[i]);
 	json_end();
 	return EXIT_OK;
+}
+
+enum exit_code run_ids(const struct request *request)
+{
+	return show_devices(find_devices(request->device), show_ids);
 }

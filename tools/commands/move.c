@@ -9,7 +9,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "../hidi2cctl.h"
+#include "commands.h"
 
 #define MAX_ANSWER 64
 
@@ -39,7 +39,7 @@ static bool ask(const struct device *dev, int watchdog)
 	return !strcasecmp(trim(answer), "y") || !strcasecmp(trim(answer), "yes");
 }
 
-static enum exit_code conclude(const struct move *move, enum move_event event)
+static enum exit_code tell_outcome(const struct move *move, enum move_event event)
 {
 	struct device *dev = move->dev;
 	const char *driver;
@@ -71,20 +71,19 @@ static enum exit_code conclude(const struct move *move, enum move_event event)
 	if (equal(move->to, DRIVER)) {
 		struct diagnosis found = diagnose(dev);
 
-		if (found.fault || found.step)
+		if (found.finding.fault || found.step)
 			show_diagnosis(&found);
 	}
 	return EXIT_FAULT;
 }
 
-static enum exit_code run_move(const char *name, const char *to, bool confirm)
+static enum exit_code move_one(struct device *dev, bool to_hidi2c, bool confirm)
 {
-	struct move move = { .dev = find_one_device(name), .to = to, .confirm = confirm };
+	const char *to = to_hidi2c ? DRIVER : dev->stock;
+	struct move move = { .dev = dev, .to = to, .confirm = confirm };
 	enum move_event event;
 	int watchdog;
 
-	require_i2c(move.dev);
-	take_lock();
 	refresh_device(move.dev);
 	move.from = move.dev->driver;
 	if (equal(move.from, to)) {
@@ -92,7 +91,7 @@ static enum exit_code run_move(const char *name, const char *to, bool confirm)
 
 		json_string("driver", to);
 		say("%s already has %s.", to, move.dev->name);
-		if (!equal(to, DRIVER) || !found.fault)
+		if (!equal(to, DRIVER) || !found.finding.fault)
 			return EXIT_OK;
 		show_diagnosis(&found);
 		return EXIT_FAULT;
@@ -107,15 +106,69 @@ static enum exit_code run_move(const char *name, const char *to, bool confirm)
 		move_answer(watchdog, ask(move.dev, watchdog));
 		event = move_wait(watchdog);
 	}
-	return conclude(&move, event);
+	return tell_outcome(&move, event);
+}
+
+/* Not a part that is not fitted, nor one that has a driver of its own. */
+static bool is_movable(const struct device *dev)
+{
+	if (dev->driver && !equal(dev->driver, DRIVER))
+		return equal(dev->driver, dev->stock);
+	return dev->i2c_dir && !is_absent(dev);
+}
+
+static bool has_driver(const struct device *dev)
+{
+	return dev->driver;
+}
+
+/* One at a time, so that the others still give input. It ends at one that is not confirmed. */
+static enum exit_code move_all(struct device *list, bool to_hidi2c, bool confirm)
+{
+	enum exit_code code = EXIT_OK;
+	struct device *failed = NULL;
+
+	json_array("devices");
+	for (struct device *dev = list, *next; dev && code != EXIT_UNCONFIRMED; dev = next) {
+		next = dev->next;
+		json_object(NULL);
+		json_string("device", dev->name);
+		code = move_one(dev, to_hidi2c, confirm);
+		json_end();
+		if (code == EXIT_FAULT) {
+			dev->next = failed;
+			failed = dev;
+		}
+	}
+	json_end();
+	if (code == EXIT_UNCONFIRMED)
+		return code;
+	/* Once the touchpad is up, a silent node beside it is one that is not fitted. */
+	return filter_devices(failed, is_movable) ? EXIT_FAULT : EXIT_OK;
+}
+
+static enum exit_code run_move(const char *name, bool to_hidi2c, bool confirm)
+{
+	struct device *dev = name ? NULL : filter_devices(find_devices(NULL), is_movable);
+
+	if (!to_hidi2c)
+		dev = filter_devices(dev, has_driver) ?: dev;
+	if (dev && dev->next) {
+		take_lock();
+		return move_all(dev, to_hidi2c, confirm);
+	}
+	dev = find_one_device(dev ? dev->name : name);
+	require_i2c(dev);
+	take_lock();
+	return move_one(dev, to_hidi2c, confirm);
 }
 
 enum exit_code run_try(const struct request *request)
 {
-	return run_move(request->device, DRIVER, !request->yes);
+	return run_move(request->device, true, !request->yes);
 }
 
 enum exit_code run_revert(const struct request *request)
 {
-	return run_move(request->device, STOCK, false);
+	return run_move(request->device, false, false);
 }

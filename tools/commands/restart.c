@@ -3,15 +3,20 @@
  * hidi2cctl restart
  */
 
-#include "../hidi2cctl.h"
+#include "commands.h"
 
 /* The write returns after one try; but after a hidraw write, that try waits for 5 s. */
 #define PATIENCE_MS	7000
 #define LOOK_MS		50
 
+static bool is_ours(const struct device *dev)
+{
+	return dev->bound_dir;
+}
+
 enum exit_code run_restart(const struct request *request)
 {
-	struct device *dev = find_one_device(request->device);
+	struct device *dev = find_likely_device(request->device, is_ours);
 	struct diagnosis found;
 	long long deadline, resets;
 	const char *path;
@@ -19,8 +24,8 @@ enum exit_code run_restart(const struct request *request)
 
 	require_i2c(dev);
 	if (!dev->bound_dir)
-		fail(EXIT_NO_DRIVER, "hidi2c does not have %s; run \"hidi2cctl try %s\"",
-		     dev->name, dev->name);
+		fail(EXIT_NO_DRIVER, "hidi2c does not have %s; run \"%s\"", dev->name,
+		     worded(TRY, dev));
 	resets = read_number(dev->bound_dir, "resets");
 	path = format("%s/restart", dev->bound_dir);
 	if (!write_value(path, "1"))
@@ -30,12 +35,12 @@ enum exit_code run_restart(const struct request *request)
 		refresh_device(dev);
 		restarted = read_number(dev->bound_dir, "resets") != resets &&
 			    equal(read_value(dev->bound_dir, "state"), "running");
-		found = diagnose(dev);
-		if (restarted || equal(found.state, "failed") || !dev->bound_dir ||
-		    now_ms() > deadline)
+		if (restarted || equal(read_value(dev->bound_dir, "state"), "failed") ||
+		    !dev->bound_dir || now_ms() > deadline)
 			break;
 	}
 
+	found = diagnose(dev);
 	json_string("state", found.state);
 	if (restarted) {
 		say("%s was restarted, and is running.", dev->name);

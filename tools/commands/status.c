@@ -5,38 +5,12 @@
 
 #include <string.h>
 
-#include "../hidi2cctl.h"
+#include "commands.h"
 
 static const char * const counters[] = {
 	"interrupts", "polls", "reports", "empty_reads", "bare_frames", "bad_lengths",
 	"bus_errors", "resets",
 };
-
-static const struct {
-	uint32_t usage;
-	const char *name;
-} kinds[] = {
-	{ 0x000d0005, "touchpad" }, { 0x000d0004, "touchscreen" }, { 0x000d0002, "pen" },
-	{ 0x00010006, "keyboard" }, { 0x00010002, "mouse" }, { 0x000c0001, "buttons" },
-	{ 0x00200001, "sensors" },
-};
-
-static void show_kinds(const struct device *dev)
-{
-	const struct layout *layout = parse_report_descriptor(dev->report_desc);
-	char *names = NULL;
-
-	for (size_t kind = 0; kind < COUNT(kinds); kind++) {
-		for (size_t i = 0; i < layout->collections; i++) {
-			if (layout->usage[i] == kinds[kind].usage) {
-				names = join(names, ", ", kinds[kind].name);
-				break;
-			}
-		}
-	}
-	json_words("kinds", names, ", ");
-	print_field("Kind", names);
-}
 
 /* Only this line of uevent: another has the serial number. */
 static const char *hid_name(const struct device *dev)
@@ -83,6 +57,8 @@ static void show_settings(const struct device *dev)
 	} else {
 		json_string("quirks", NULL);
 	}
+	json_words("saved_quirks", saved_rules_for(dev), ",");
+	print_field("Saved", saved_rules_for(dev));
 	json_words("overrides", overrides, ", ");
 	print_field("Overrides", overrides);
 }
@@ -121,7 +97,8 @@ enum exit_code show_status(const struct device *dev)
 	struct diagnosis found = diagnose(dev);
 
 	field("name", "Name", hid_name(dev));
-	show_kinds(dev);
+	json_words("kinds", device_kinds(dev), ", ");
+	print_field("Kind", device_kinds(dev));
 	field("acpi_id", "ACPI ID", dev->acpi_id);
 	field("acpi_path", "ACPI path", read_value(dev->acpi_dir, "path"));
 	field("vid_pid", "VID:PID", dev->product);
@@ -133,7 +110,25 @@ enum exit_code show_status(const struct device *dev)
 	show_wakeup(dev);
 	show_settings(dev);
 	show_counters(dev);
-	json_bool("fault", found.fault);
+	json_bool("fault", found.finding.fault);
+	json_bool("absent", found.absent);
 	show_diagnosis(&found);
-	return found.fault ? EXIT_FAULT : EXIT_OK;
+	return found.finding.fault ? EXIT_FAULT : EXIT_OK;
+}
+
+enum exit_code run_status(const struct request *request)
+{
+	const struct device *list = find_devices(request->device);
+	enum exit_code code = show_devices(list, show_status);
+	struct module module = find_module();
+
+	json_string("module", module.name);
+	if (module.stage != MODULE_ABSENT && module.stage < MODULE_INSTALLED)
+		say("hidi2c is not in use. It is %s.%s", module.summary,
+		    module.remedy ? format(" Run \"%s\".", module.remedy) : "");
+	warn_of_rules(true);
+	if (log_is_missed(list))
+		say("Most faults show only in the kernel log, which needs root: \"sudo %s\".",
+		    this_command());
+	return code;
 }

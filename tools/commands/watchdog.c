@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "../hidi2cctl.h"
+#include "commands.h"
 
 #define REST_MS		60	/* some devices fail if power-on follows sleep sooner */
 #define LOOK_MS		20
@@ -44,11 +44,6 @@ static bool bind_to(const struct device *dev, const char *driver)
 	return equal(driver_of(dev), driver);
 }
 
-static bool has_hid_driver(const struct device *dev)
-{
-	return link_name(dev->hid_dir, "driver");
-}
-
 static bool bring_up(struct device *dev, const char *driver, bool needs_hid_driver)
 {
 	long long deadline = now_ms() + START_MS;
@@ -60,7 +55,7 @@ static bool bring_up(struct device *dev, const char *driver, bool needs_hid_driv
 		state = equal(driver, DRIVER) ? read_value(dev->bound_dir, "state") : "running";
 		if (!equal(dev->driver, driver) || equal(state, "failed"))
 			return false;
-		if (equal(state, "running") && (!needs_hid_driver || has_hid_driver(dev)))
+		if (equal(state, "running") && (!needs_hid_driver || is_up(dev)))
 			return true;
 	}
 	return false;
@@ -103,7 +98,7 @@ static enum move_event watch(const struct move *move, int parent)
 {
 	enum move_event outcome = MOVE_KEPT;
 
-	if (!bring_up(move->dev, move->to, has_hid_driver(move->dev)))
+	if (!bring_up(move->dev, move->to, is_up(move->dev)))
 		outcome = MOVE_FAILED;
 	else if (move->confirm && !confirmed(parent))
 		outcome = MOVE_UNCONFIRMED;

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "../hidi2cctl.h"
+#include "descriptor.h"
 
 #define ITEM_SIZE_MASK		0x03
 #define ITEM_TYPE_MASK		0x0c
@@ -15,7 +15,6 @@
 #define PAGE_SHIFT		16
 
 /* The HID core's limits */
-#define MAX_REPORT_ID		255
 #define MAX_REPORT_SIZE		256
 #define MAX_REPORT_COUNT	12288
 #define MAX_PUSHED		4
@@ -41,6 +40,23 @@ struct parser {
 unsigned int hid_word(struct bytes desc, enum hid_word word)
 {
 	return desc.data[2 * word] | desc.data[2 * word + 1] << 8;
+}
+
+const char *hid_word_name(enum hid_word word)
+{
+	static const char * const names[RESERVED_LOW] = {
+		"wHIDDescLength", "bcdVersion", "wReportDescLength", "wReportDescRegister",
+		"wInputRegister", "wMaxInputLength", "wOutputRegister", "wMaxOutputLength",
+		"wCommandRegister", "wDataRegister", "wVendorID", "wProductID", "wVersionID",
+	};
+
+	return names[word];
+}
+
+/* As an item of a report descriptor, this first byte would be a reserved one. */
+bool is_hid_descriptor(struct bytes desc)
+{
+	return desc.size && desc.data[0] == HID_DESC_SIZE;
 }
 
 const char *hid_descriptor_problem(struct bytes desc)
@@ -78,6 +94,7 @@ static const char *take_item(struct parser *p, enum item tag, uint32_t value, si
 		break;
 	case REPORT_ID:
 		p->now.id = value;
+		p->layout->numbered = true;
 		return value && value <= MAX_REPORT_ID ? NULL : "a Report ID that is not 1 to 255";
 	case REPORT_SIZE:
 		p->now.size = value;
@@ -97,6 +114,8 @@ static const char *take_item(struct parser *p, enum item tag, uint32_t value, si
 		break;
 	case INPUT:
 		add_field(&p->now, p->input_bits, &p->layout->longest_input);
+		if (p->depth)
+			p->layout->sender[p->now.id] = p->layout->usage[p->layout->collections - 1];
 		break;
 	case OUTPUT:
 		add_field(&p->now, p->output_bits, &p->layout->longest_output);
@@ -150,4 +169,19 @@ const struct layout *parse_report_descriptor(struct bytes desc)
 
 	parser.layout->problem = parse(&parser, desc);
 	return parser.layout;
+}
+
+bool has_collection(const struct layout *layout, uint32_t usage)
+{
+	for (size_t i = 0; i < layout->collections; i++)
+		if (layout->usage[i] == usage)
+			return true;
+	return false;
+}
+
+/* Return: what is wrong with it, as the kind of descriptor that it begins like; or NULL. */
+const char *descriptor_problem(struct bytes desc)
+{
+	return is_hid_descriptor(desc) ? hid_descriptor_problem(desc) :
+					 parse_report_descriptor(desc)->problem;
 }

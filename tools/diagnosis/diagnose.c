@@ -1,81 +1,62 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What is wrong with a device and what to try, in plain words. In the advice,
- * @ stands for the device's name, and a line's end for a space.
+ * Weighs a device's state, hidi2c's record and the evidence of stock.
+ *
+ * Firmware lists parts that are not fitted, and they look just like a dead one. A node
+ * is taken for such a part if it has never answered, and the machine has a pointer.
  */
 
-#include <errno.h>
-#include <string.h>
+#include "diagnosis.h"
 
-#include "../hidi2cctl.h"
+#define MANY_BAD_LENGTHS 20
 
-#define ANY 0
-
-enum step { STEP_FIRMWARE = 1, STEP_DESCRIPTOR, STEP_POWER, STEP_RESET, STEP_REPORT_DESC, STEPS };
-
-static const char * const step_names[STEPS] = {
-	[STEP_FIRMWARE]		= "read the node from firmware",
-	[STEP_DESCRIPTOR]	= "read the HID descriptor",
-	[STEP_POWER]		= "send SET_POWER",
-	[STEP_RESET]		= "send RESET and wait for the answer",
-	[STEP_REPORT_DESC]	= "read the report descriptor",
+static const struct problem no_bus = {
+	"no-bus", "The node has no I2C device.",
+	MENDS_NO, "It needs the I2C controller to work, as any driver does.",
+	"Either the I2C controller has no driver (such as i2c_designware or intel_lpss_pci),\n"
+	"or firmware gives no address: remove any acpi_osi= option from the kernel command\n"
+	"line. Some firmware also lists a PS/2 twin of the touchpad like this, which is harmless.",
 };
 
-#define POWER_OFF	"Shut down, unplug the charger, hold the power button for 40 seconds:\n" \
-			"a reboot does not cut the device's power.\n"
-#define SLOW_START	"Give it more time with \"hidi2cctl quirk @ slow-start --save\".\n"
+static const struct problem no_driver = {
+	"no-driver", "No driver has it.",
+	MENDS_MAYBE,
+	"It takes the device, unless the GPIO controller of its interrupt has no driver (pinctrl).",
+	"No driver has it, and none has said why.",
+};
 
-/* The first row that matches applies. */
-static const struct {
-	int step, error;
-	const char *advice;
-} remedies[] = {
-	{ ANY, ENODEV,
-	  "The part claims HID over I2C but needs its own driver, such as elan_i2c or\n"
-	  "chipone_icn8505. If none has bound, check that this kernel has it." },
-	{ STEP_FIRMWARE, ENODATA,
-	  "Firmware does not say where the descriptor is, which usually means that this\n"
-	  "part is not fitted. If it is, look for a touchpad setting in the firmware's\n"
-	  "set-up, or for a firmware update." },
-	{ STEP_FIRMWARE, ENOENT,
-	  "This pad has no descriptors of its own. Install its report descriptor with\n"
-	  "\"hidi2cctl override @ FILE\"." },
-	{ ANY, ETIMEDOUT,
-	  "The I2C controller is at fault, not the device. Look in the kernel log for its\n"
-	  "errors and for \"nobody cared\", and try a firmware update or a newer kernel.\n"
-	  POWER_OFF },
-	{ ANY, EAGAIN,
-	  "Something else is using the bus, often the embedded controller. Turn off PS/2\n"
-	  "(\"basic\") touchpad mode in the firmware's set-up.\n"
-	  POWER_OFF },
-	{ STEP_DESCRIPTOR, ENXIO,
-	  "Nothing answers at this address. Firmware often lists parts that are not fitted,\n"
-	  "so if your devices all work, ignore it. If not, check that it is enabled in the\n"
-	  "firmware's set-up.\n"
-	  POWER_OFF },
-	{ STEP_DESCRIPTOR, EBADMSG,
-	  "The device answers, but not with a HID descriptor; \"hidi2cctl check @\" shows\n"
-	  "what it sent.\n"
-	  POWER_OFF
-	  "If that does not help, supply one with \"hidi2cctl override @ FILE\"." },
-	{ ANY, EMSGSIZE,
-	  "The HID descriptor gives an impossible length for the report descriptor. Supply\n"
-	  "a right copy of either with \"hidi2cctl override @ FILE\"." },
-	{ ANY, EILSEQ,
-	  "Each read gives other bytes: the bus is noisy, or the device is not ready.\n"
-	  SLOW_START
-	  "If that does not help, check its cable, or supply the descriptor with\n"
-	  "\"hidi2cctl override @ FILE\"." },
-	{ STEP_REPORT_DESC, EBADMSG,
-	  SLOW_START
-	  "If that does not help, supply the report descriptor with\n"
-	  "\"hidi2cctl override @ FILE\"." },
-	{ STEP_RESET, ETIME,
-	  "The device takes RESET but no interrupt follows. Try\n"
-	  "\"hidi2cctl quirk @ silent-reset --save\", and if it then gives no input,\n"
-	  "\"hidi2cctl quirk @ poll --save\"." },
-	{ STEP_DESCRIPTOR, ANY, POWER_OFF },
-	{ ANY, ANY, "The device stopped answering. " SLOW_START POWER_OFF },
+static const struct problem no_answer = {
+	"no-answer", "No driver has it, and no touchpad works. It may not have answered at boot.",
+	MENDS_MAYBE,
+	"It tries for longer, which helps if the part is slow. It cannot help one that is off or not fitted.",
+	"Check that it is enabled in the firmware's set-up, and that the GPIO controller of\n"
+	"its interrupt has a driver (pinctrl).",
+};
+
+static const struct problem no_hid_driver = {
+	"no-hid-driver", "The device is up, but no HID driver has taken it.",
+	MENDS_MAYBE,
+	"It reads the report descriptor until two copies agree, which helps if it was misread.",
+	"Load a HID driver with \"sudo modprobe -a hid_multitouch hid_generic\". If the kernel\n"
+	"log says under hidi2c too that the descriptor does not parse, use " OVERRIDE ".",
+	"sudo modprobe -a hid_multitouch hid_generic",
+};
+
+static const struct problem recovering = {
+	"recovering", "It has stopped working.", MENDS_MAYBE, "It is still trying.",
+	"If that lasts, run \"" RESTART "\". If that fails:\n" POWER_OFF, RESTART,
+};
+
+static const struct problem given_up = {
+	"stopped-answering", "It has stopped working.", MENDS_NO, "It has given up.",
+	"Run \"" RESTART "\". If that fails:\n" POWER_OFF, RESTART,
+};
+
+static const struct problem only_bad_lengths = {
+	"bad-lengths", "Every report has had an impossible length, and was dropped.",
+	MENDS_MAYBE, "It needs a quirk or an override for that.",
+	"Try \"sudo hidi2cctl quirk @ clamp-length\", and see whether \"hidi2cctl check @\"\n"
+	"finds wMaxInputLength too small.", "sudo hidi2cctl quirk @ clamp-length",
 };
 
 static const struct {
@@ -90,7 +71,7 @@ static const struct {
 	  "It asks for an interrupt that the GPIO controller does not deliver. Polling\n"
 	  "keeps it working until interrupts return." },
 	{ "stuck-line",
-	  "Its interrupt line is stuck. Polling keeps it working; \"hidi2cctl restart @\"\n"
+	  "Its interrupt line is stuck. Polling keeps it working; \"" RESTART "\"\n"
 	  "may free the line." },
 	{ "no-interrupt",
 	  "Firmware gives it no interrupt that can be used, so it is polled. Check that the\n"
@@ -99,33 +80,10 @@ static const struct {
 
 static const char disabled_advice[] =
 	"Firmware has turned this node off; the part is probably not fitted.";
-static const char no_bus_advice[] =
-	"The node has no I2C device. Either the I2C controller has no driver (such as\n"
-	"i2c_designware or intel_lpss_pci), or firmware gives no address: remove any\n"
-	"acpi_osi= option from the kernel command line. Some firmware also lists a PS/2 twin\n"
-	"of the touchpad like this, which is harmless.";
-static const char unbound_advice[] =
-	"No driver has it. Run \"hidi2cctl try @\". If that changes nothing, the GPIO\n"
-	"controller of its interrupt may have no driver (pinctrl).";
-static const char no_hid_driver_advice[] =
-	"The device is up, but no HID driver has taken it. Load hid_multitouch or\n"
-	"hid_generic; if the kernel log says that the descriptor does not parse, use\n"
-	"\"hidi2cctl override @ FILE\".";
-static const char stock_advice[] =
-	"The kernel's own driver has it. To try hidi2c: \"hidi2cctl try @\".";
-
-static const char *remedy(int step, int error)
-{
-	size_t i = 0;
-
-	/* Controllers differ in their word for a missing acknowledge. */
-	if (error == EREMOTEIO)
-		error = ENXIO;
-	while ((remedies[i].step != ANY && remedies[i].step != step) ||
-	       (remedies[i].error != ANY && remedies[i].error != error))
-		i++;
-	return remedies[i].advice;
-}
+static const char absent_advice[] =
+	"It has never answered, and is probably not fitted: firmware lists every part that\n"
+	"this model may have. If you do miss a device, check that it is enabled in the\n"
+	"firmware's set-up.";
 
 static const char *find_state(const struct device *dev)
 {
@@ -139,84 +97,132 @@ static const char *find_state(const struct device *dev)
 	return read_value(dev->bound_dir, "state") ?: "starting";
 }
 
-static void explain_failure(const struct device *dev, struct diagnosis *found)
+static struct finding fault(const struct problem *problem)
 {
-	found->error = read_number(dev->record_dir, "error");
-	found->step_name = step_names[found->step];
-	found->reason = read_value(dev->record_dir, "reason") ?: strerror(-found->error);
-	found->advice = remedy(found->step, -found->error);
-	found->fault = found->error != -ENODEV || !dev->driver;
-	if (found->error != -ENODEV)
-		found->advice = format("%s To start it again: \"hidi2cctl %s @\".",
-				       trim(format("%s", found->advice)),
-				       equal(dev->driver, DRIVER) ? "restart" : "try");
+	return (struct finding){ problem, NULL, true };
 }
 
-static void explain_state(const struct device *dev, struct diagnosis *found)
+static bool lacks_hid_driver(const struct device *dev)
+{
+	return dev->hid_dir && !is_up(dev);
+}
+
+static void judge_failure(const struct device *dev, struct diagnosis *found)
+{
+	bool answered = has_answered(dev);
+
+	found->absent = failed_in_silence(found) && !answered && has_pointer();
+	if (!found->absent)
+		found->finding = fault(failure_problem(found, answered));
+}
+
+static void judge_unbound(const struct device *dev, struct diagnosis *found)
+{
+	bool offered = exists(format(I2C_BUS "/drivers/%s", dev->stock));
+
+	found->finding = find_evidence(dev);
+	if (found->finding.fault)
+		return;
+	if (!offered || has_answered(dev))
+		found->finding = fault(&no_driver);
+	else if (!has_pointer())
+		found->finding = fault(&no_answer);
+	else
+		found->absent = true;
+}
+
+static void judge_ours(const struct device *dev, struct diagnosis *found)
 {
 	const char *reason = read_value(dev->bound_dir, "poll_reason");
+
+	if (equal(found->state, "failed"))
+		found->finding = fault(&given_up);
+	else if (equal(found->state, "recovering"))
+		found->finding = fault(&recovering);
+	else if (lacks_hid_driver(dev))
+		found->finding = fault(&no_hid_driver);
+	else if (read_number(dev->bound_dir, "bad_lengths") >= MANY_BAD_LENGTHS &&
+		 !read_number(dev->bound_dir, "reports"))
+		found->finding = fault(&only_bad_lengths);
+	else
+		found->finding = find_evidence(dev);
 
 	for (size_t i = 0; i < COUNT(poll_advice); i++)
 		if (equal(found->state, "running") && equal(reason, poll_advice[i].reason))
 			found->advice = poll_advice[i].advice;
-
-	if (equal(found->state, "disabled")) {
-		found->advice = disabled_advice;
-	} else if (!dev->i2c_dir) {
-		found->fault = true;
-		found->advice = no_bus_advice;
-	} else if (!dev->driver) {
-		found->fault = true;
-		found->advice = unbound_advice;
-	} else if (dev->hid_dir && !link_name(dev->hid_dir, "driver")) {
-		found->fault = true;
-		found->advice = no_hid_driver_advice;
-	} else if (equal(dev->driver, STOCK)) {
-		found->advice = stock_advice;
-	}
 }
 
-static char *with_name(const char *advice, const char *name)
+/* What hidi2c made of the device is then no fault: another driver has it. */
+static void judge_theirs(const struct device *dev, struct diagnosis *found)
 {
-	char *rest = format("%s", advice);
-	char *text = strsep(&rest, "@");
+	if (lacks_hid_driver(dev))
+		found->finding = fault(&no_hid_driver);
+	else if (equal(dev->driver, dev->stock))
+		found->finding = find_evidence(dev);
 
-	while (rest)
-		text = format("%s%s%s", text, name, strsep(&rest, "@"));
-	for (char *end; (end = strchr(text, '\n'));)
-		*end = ' ';
-	return text;
+	if (found->step && !failed_in_silence(found))
+		found->advice = failure_problem(found, true)->advice;
+	else if (equal(dev->driver, dev->stock) && !found->finding.problem)
+		found->advice = format("The kernel's own driver has it, and shows no fault. %s",
+				       "If it misbehaves all the same: \"" WATCH "\".");
+}
+
+static const char *how_to_try(void)
+{
+	if (find_module().stage >= MODULE_INSTALLED)
+		return "Move it to hidi2c with \"" TRY "\".";
+	return "\"hidi2cctl doctor\" says how to get hidi2c.";
+}
+
+/* Turns the finding into advice, and puts the device's name in. */
+void conclude(const struct device *dev, struct diagnosis *found)
+{
+	const struct problem *problem = found->finding.problem;
+	const char *advice = found->advice, *command = NULL;
+	bool ours = equal(dev->driver, DRIVER);
+
+	if (problem) {
+		found->wants_hidi2c = !ours && problem->mends != MENDS_NO &&
+				      (found->finding.fault || !problem->command);
+		command = problem->command;
+		if (found->wants_hidi2c)
+			advice = join(advice, " ", how_to_try());
+		else if (command && !problem->advice)
+			advice = join(advice, " ", format("To find out: \"%s\".", command));
+		if (problem->advice)
+			advice = join(advice, " ", problem->advice);
+	}
+	found->advice = worded(advice, dev);
+	found->command = worded(command ?: REPORT, dev);
 }
 
 struct diagnosis diagnose(const struct device *dev)
 {
-	long long step = read_number(dev->record_dir, "failed_step");
 	struct diagnosis found = { .state = find_state(dev) };
 
-	if (step >= STEP_FIRMWARE && step < STEPS) {
-		found.step = step;
-		explain_failure(dev, &found);
+	read_failure(dev, &found);
+	if (!dev->i2c_dir) {
+		found.absent = dev->disabled || has_pointer();
+		if (found.absent)
+			found.advice = dev->disabled ? disabled_advice : no_bus.advice;
+		else
+			found.finding = fault(&no_bus);
+	} else if (dev->driver && !equal(dev->driver, DRIVER)) {
+		judge_theirs(dev, &found);
+	} else if (found.step) {
+		judge_failure(dev, &found);
+	} else if (!dev->driver) {
+		judge_unbound(dev, &found);
 	} else {
-		explain_state(dev, &found);
+		judge_ours(dev, &found);
 	}
-	if (found.advice)
-		found.advice = with_name(found.advice, dev->name);
+	if (found.absent)
+		found.advice = found.advice ?: absent_advice;
+	conclude(dev, &found);
 	return found;
 }
 
-void show_diagnosis(const struct diagnosis *found)
+bool is_absent(const struct device *dev)
 {
-	if (found->step) {
-		json_object("failure");
-		json_number("step", found->step);
-		json_string("step_name", found->step_name);
-		json_number("error", found->error);
-		json_string("reason", found->reason);
-		json_end();
-		print_field("Failed at", format("step %d of 5, %s", found->step, found->step_name));
-		print_field("Error", format("%s (%d)", found->reason, found->error));
-	} else {
-		json_string("failure", NULL);
-	}
-	field("advice", found->fault ? "What to try" : "Note", found->advice);
+	return !dev->hid_dir && diagnose(dev).absent;
 }

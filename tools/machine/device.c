@@ -1,25 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Finds the PNP0C50 nodes, and for each the places in sysfs that tell of it.
- * It starts from ACPI, so that a node with no driver, or no bus, is found too.
+ * The list of devices, whatever firmware describes them, and for each the
+ * places in sysfs that tell of it.
  */
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "../hidi2cctl.h"
+#include "machine.h"
 
-#define STA_PRESENT	0x01
 /* BUS:VID:PID.NUMBER, where bus 0018 is I2C */
-#define HID_DEVICE	"0018:????:????.*"
+#define HID_DEVICE "0018:????:????.*"
 
-static const char * const protocol_ids[] = { "PNP0C50", "ACPI0C50" };
-
-static const char *last_part(const char *path)
-{
-	return strrchr(path, '/') + 1;
-}
+static const struct {
+	uint32_t usage;
+	const char *name;
+} kinds[] = {
+	{ USAGE_TOUCHPAD, "touchpad" }, { USAGE_TOUCHSCREEN, "touchscreen" }, { USAGE_PEN, "pen" },
+	{ USAGE_KEYBOARD, "keyboard" }, { USAGE_MOUSE, "mouse" }, { USAGE_BUTTONS, "buttons" },
+	{ USAGE_SENSORS, "sensors" },
+};
 
 static const char *if_exists(const char *path)
 {
@@ -60,57 +61,42 @@ void refresh_device(struct device *dev)
 	dev->product = find_product(dev);
 }
 
-static struct device *read_node(const char *dir)
+/* Return: the folder of the I2C device whose @link leads to that node, or NULL. */
+const char *find_client(const char *link, const char *node_name)
 {
-	struct device node = { .acpi_dir = dir, .acpi_id = read_value(dir, "hid") };
-	/* "acpi:_HID:_CID:_CID:", and empty for a disabled node */
-	const char *ids = strchr(read_value(dir, "modalias") ?: "", ':');
-	long long status;
-	bool ours = false;
-
-	ids = ids ? strchr(ids + 1, ':') : NULL;
-	for (size_t i = 0; i < COUNT(protocol_ids); i++) {
-		if (ids && strstr(ids, format(":%s:", protocol_ids[i])))
-			node.compatible_id = node.compatible_id ?: protocol_ids[i];
-		ours |= node.compatible_id || equal(node.acpi_id, protocol_ids[i]);
-	}
-	if (!ours || !node.acpi_id)
-		return NULL;
-
-	status = read_number(dir, "status");
-	node.disabled = status != UNKNOWN && !(status & STA_PRESENT);
-	node.acpi_name = last_part(dir);
-	node.name = node.acpi_name;
-	for (char **client = find_paths(I2C_BUS, "devices/*"); *client; client++) {
-		if (equal(link_name(*client, "firmware_node"), node.acpi_name)) {
-			node.i2c_dir = *client;
-			node.name = last_part(*client);
-			break;
-		}
-	}
-	refresh_device(&node);
-	return memcpy(must(malloc(sizeof(node))), &node, sizeof(node));
+	for (char **client = find_paths(I2C_BUS, "devices/*"); *client; client++)
+		if (equal(link_name(*client, link), node_name))
+			return *client;
+	return NULL;
 }
 
-static struct device *read_nodes(void)
+/* Return: the copy of @dev that now ends @list. */
+static struct device *append_copy(struct device **list, const struct device *dev)
 {
-	struct device *list = NULL, **end = &list;
+	while (*list)
+		list = &(*list)->next;
+	*list = must(malloc(sizeof(*dev)));
+	**list = *dev;
+	(*list)->next = NULL;
+	return *list;
+}
 
-	for (char **dir = find_paths(ROOT "/sys/bus/acpi", "devices/*"); *dir; dir++) {
-		struct device *dev = read_node(*dir);
+void add_device(struct device **list, const struct device *node)
+{
+	struct device *dev = append_copy(list, node);
 
-		if (!dev)
-			continue;
-		for (struct device *other = list; other; other = other->next) {
-			if (equal(other->acpi_id, dev->acpi_id) && other->i2c_dir && dev->i2c_dir) {
-				other->id_shared = true;
-				dev->id_shared = true;
-			}
+	dev->name = dev->i2c_dir ? last_part(dev->i2c_dir) : dev->acpi_name;
+	refresh_device(dev);
+	for (struct device *other = *list; other != dev; other = other->next) {
+		if (equal(other->acpi_id, dev->acpi_id) && other->i2c_dir && dev->i2c_dir) {
+			other->id_shared = true;
+			dev->id_shared = true;
 		}
-		*end = dev;
-		end = &dev->next;
+		if (equal(other->product, dev->product)) {
+			other->product_shared = true;
+			dev->product_shared = true;
+		}
 	}
-	return list;
 }
 
 static bool goes_by(const struct device *dev, const char *name)
@@ -123,7 +109,7 @@ static bool goes_by(const struct device *dev, const char *name)
 	return false;
 }
 
-static char *list_names(const struct device *list)
+char *list_names(const struct device *list)
 {
 	char *names = NULL;
 
@@ -135,67 +121,49 @@ static char *list_names(const struct device *list)
 /* Return: the nodes that go by @name, at least one; or with no @name, all that there are. */
 struct device *find_devices(const char *name)
 {
-	struct device *list = read_nodes();
-	const char *all = list_names(list);
+	struct device *all = NULL, *named = NULL;
 
+	add_acpi_nodes(&all);
 	if (!name)
-		return list;
-	for (struct device **link = &list; *link;) {
-		if (goes_by(*link, name))
-			link = &(*link)->next;
-		else
-			*link = (*link)->next;
-	}
-	if (!list)
-		fail(EXIT_NO_DEVICE, "no device \"%s\"; this machine has %s", name, all ?: "none");
-	return list;
+		return all;
+	for (const struct device *dev = all; dev; dev = dev->next)
+		if (goes_by(dev, name))
+			append_copy(&named, dev);
+	if (!named)
+		fail(EXIT_NO_DEVICE, "no device \"%s\"; this machine has %s", name,
+		     list_names(all) ?: "none");
+	return named;
 }
 
-struct device *find_one_device(const char *name)
+/* Return: a new list, which may be empty. */
+struct device *filter_devices(const struct device *list, bool (*keep)(const struct device *dev))
 {
-	struct device *dev = find_devices(name);
+	struct device *kept = NULL;
 
-	if (!dev)
-		fail(EXIT_NO_DEVICE, "this machine has no HID-over-I2C device");
-	if (dev->next)
-		fail(EXIT_USAGE, "name one of these devices: %s", list_names(dev));
-	json_string("device", dev->name);
-	return dev;
+	for (; list; list = list->next)
+		if (keep(list))
+			append_copy(&kept, list);
+	return kept;
 }
 
-void require_i2c(const struct device *dev)
+/* Whether a HID driver has it. */
+bool is_up(const struct device *dev)
 {
-	if (!dev->i2c_dir)
-		fail(EXIT_NO_DEVICE, "%s is not on an I2C bus; see \"hidi2cctl status\"",
-		     dev->name);
+	return link_name(dev->hid_dir, "driver");
 }
 
-/* Return: the first of the devices' exit codes that is not 0, or EXIT_FAULT if any is. */
-enum exit_code show_devices(const struct device *list,
-			    enum exit_code (*show)(const struct device *dev))
+bool is_touchpad(const struct device *dev)
 {
-	enum exit_code worst = list ? EXIT_OK : EXIT_NO_DEVICE;
+	return has_collection(parse_report_descriptor(dev->report_desc), USAGE_TOUCHPAD);
+}
 
-	json_array("devices");
-	for (const struct device *dev = list; dev; dev = dev->next) {
-		enum exit_code code;
+char *device_kinds(const struct device *dev)
+{
+	const struct layout *layout = parse_report_descriptor(dev->report_desc);
+	char *names = NULL;
 
-		json_object(NULL);
-		json_string("device", dev->name);
-		print_line("%s", dev->name);
-		code = show(dev);
-		json_end();
-		if (dev->next)
-			print_gap();
-		if (!worst || code == EXIT_FAULT)
-			worst = code;
-	}
-	json_end();
-
-	if (!list) {
-		say("No HID-over-I2C device: firmware has no PNP0C50 node that is enabled.");
-		say("The device may use PS/2, USB or SPI, or be off in the firmware's set-up.");
-		say("An acpi_osi= option on the kernel command line can also hide it.");
-	}
-	return worst;
+	for (size_t i = 0; i < COUNT(kinds); i++)
+		if (has_collection(layout, kinds[i].usage))
+			names = join(names, ", ", kinds[i].name);
+	return names;
 }
