@@ -3,6 +3,7 @@
 
 import struct
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 
 KINDS = {0x80: "input", 0x90: "output", 0xb0: "feature"}
@@ -11,16 +12,23 @@ LONG_ITEM = 0xfe
 LAYOUT = struct.Struct("<13HI")
 
 
+def items(descriptor: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each item's tag and data."""
+    offset = 0
+    while offset < len(descriptor):
+        prefix = descriptor[offset]
+        length = (0, 1, 2, 4)[prefix & 3]
+        data = descriptor[offset + 1:offset + 1 + length]
+        offset += 1 + length + (data[0] if prefix == LONG_ITEM and data else 0)
+        yield prefix & 0xfc, data
+
+
 def report_sizes(descriptor: bytes) -> dict[str, dict[int, int]]:
     """For "input", "output" and "feature": bytes by report ID, with the ID's byte if not 0."""
     bits: dict[str, Counter[int]] = {kind: Counter() for kind in KINDS.values()}
     state = {REPORT_SIZE: 0, REPORT_ID: 0, REPORT_COUNT: 0}
-    stack, offset = [], 0
-    while offset < len(descriptor):
-        prefix = descriptor[offset]
-        tag, length = prefix & 0xfc, (0, 1, 2, 4)[prefix & 3]
-        data = descriptor[offset + 1:offset + 1 + length]
-        offset += 1 + length + (data[0] if prefix == LONG_ITEM and data else 0)
+    stack = []
+    for tag, data in items(descriptor):
         if tag in state:
             state[tag] = int.from_bytes(data, "little")
         elif tag == PUSH:

@@ -7,6 +7,10 @@ SET = {"feature": 0x06, "input": 0x09, "output": 0x0b}
 GET = {"feature": 0x07, "input": 0x0a, "output": 0x0c}
 
 
+def request_number(number: int, size: int) -> int:
+    return 0xc0004800 | size << 16 | number
+
+
 class Hidraw:
     """An open hidraw node. Data starts with the report ID, or with 0 if there is none."""
 
@@ -16,7 +20,7 @@ class Hidraw:
         self.file.watch()
 
     def request(self, number: int, data: bytes) -> tuple[int, bytes]:
-        return self.file.ioctl(0xc0004800 | len(data) << 16 | number, data)
+        return self.file.ioctl(request_number(number, len(data)), data)
 
     def get(self, kind: str, report_id: int, size: int) -> bytes:
         """GET_REPORT of a "feature", "input" or "output" report into a buffer of `size`."""

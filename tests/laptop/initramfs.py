@@ -148,7 +148,7 @@ def for_qemu(kernel_name: str) -> Path:
     entries: dict[str, Path | str] = {
         **debian_programs(), **module_tree(kernels.get(kernel_name)),
         "init": AGENT / "init.sh", "bin/hidi2cctl": hidi2cctl(),
-        **{f"bin/{name}": own_program(name) for name in ("agent", "hidraw-load")}}
+        **{f"bin/{name}": own_program(name) for name in ("agent", "hidraw-load", "player")}}
     return pack(BUILD / kernel_name / "initramfs.cpio", entries)
 
 

@@ -98,7 +98,8 @@ class Laptop(Guest):
 
     def plug(self, node: Node = Node(), **switches: int | bytes | str) -> Device:
         """Set the model's switches, then add the node to the firmware."""
-        self.model(node.slot).set(**{**node.wiring, **switches})
+        self.model(node.slot).set(**node.wiring)
+        self.model(node.slot).set(**switches)
         self.load_table(node.asl())
         self.sleep(0.02)
         return self.device(node)

@@ -40,6 +40,38 @@ def wheel(number: int) -> bytes:
         "0938 1581 257f 3500 4500 8106") + END + END + END
 
 
+def fingers(count: int) -> bytes:
+    """Each: confidence, tip, contact ID, X, Y. Then the scan time and the contact count."""
+    return count * bytes.fromhex(
+        "050d 0922 a102 1500 2501 0947 0942 7501 9502 8102 0951 2504 7506 9501 8102"
+        "0501 7510 550f 6511 0930 26a00f 466400 8102 0931 266009 453c 8102 c0") + bytes.fromhex(
+        "050d 550c 660110 4500 27ffff0000 0956 8102 5500 6500 0954 257f 7508 8102")
+
+
+# Features 5 and 6: the most contacts, and the blob that marks a device as made for Windows 8.
+CERTIFIED = bytes.fromhex("050d 8505 0955 250f b102 0600ff 8506 09c5 26ff00 960001 b102")
+
+
+def touchpad(per_report: int) -> bytes:
+    """Input: 1 mouse, 2 fingers and a button. Features: 3 mode, 4 switches, 7 latency."""
+    return (mouse(1) + bytes.fromhex("050d 0905 a101 8502") + fingers(per_report)
+            + bytes.fromhex("0509 0901 2501 8102 050d 8507 0960 b102") + CERTIFIED + END
+            + bytes.fromhex("050d 090e a101 8503 0922 a102 0952 250a 9501 b102 c0 8504 0922 a100"
+                            "0957 0958 2501 7501 9502 b102 9506 b103 c0") + END)
+
+
+def touchscreen(per_report: int) -> bytes:
+    """Input: 2 fingers."""
+    return bytes.fromhex("050d 0904 a101 8502") + fingers(per_report) + CERTIFIED + END
+
+
+def pen(number: int) -> bytes:
+    """Input: a byte with tip, barrel and in range; X, Y and pressure (2 bytes each)."""
+    return bytes.fromhex("050d 0902 a101") + report_id(number) + bytes.fromhex(
+        "0920 a100 0942 0944 0932 1500 2501 7501 9503 8102 9505 8103"
+        "0501 0930 0931 26ff3f 7510 9502 8102 050d 0930 26ff03 9501 8102") + END + END
+
+
 # Sensor 1. Feature: reporting state (2: all events), power state (2: full), milliseconds between
 # reports (2 bytes). Input: X, Y and Z (4 bytes each).
 ACCELEROMETER = bytes.fromhex(

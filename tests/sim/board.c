@@ -46,9 +46,12 @@ static int adapter_transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, i
 			sim_log_failure(sim, msgs, err);
 		}
 	}
-	take_time(err == -ETIMEDOUT ? TIMEOUT_MS * NSEC_PER_MSEC : byte_ns * (err ? 1 : bytes));
-	if (err)
+	if (err) {
+		take_time(err == -ETIMEDOUT ? TIMEOUT_MS * NSEC_PER_MSEC :
+			  (u64)sim->set.refusal_us * NSEC_PER_USEC ?: byte_ns);
 		return err;
+	}
+	take_time(byte_ns * bytes);
 
 	guard(spinlock_irqsave)(&sim->lock);
 	return sim_transfer(sim, msgs, count) ?: count;

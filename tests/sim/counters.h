@@ -6,3 +6,4 @@ NAME(longest_read) NAME(descriptor_reads) NAME(report_descriptor_reads) NAME(mod
 NAME(ignored_writes) NAME(queued) NAME(delivered) NAME(lost) NAME(killed) NAME(wakeups)
 NAME(wake_armings) NAME(dsm_calls) NAME(line_requests) NAME(trigger_sets) NAME(cuts)
 NAME(vendor_writes) NAME(vendor_probes) NAME(spoiled)
+NAME(withheld)	/* touches that went as a mouse's, or not at all, for the host's settings */

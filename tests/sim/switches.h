@@ -27,6 +27,7 @@ NAME(hung)			/* enum sim_hang; only a cut ends it ... */
 NAME(min_cut_ms)		/* ... of at least so long */
 NAME(absent)
 NAME(bus_error)		/* the errno of failing transfers; ETIMEDOUT takes 1 s */
+NAME(refusal_us)		/* any other failure takes so long, if not one byte's time */
 NAME(fail_after) NAME(fail_count)	/* let so many pass, then fail so many */
 NAME(fail_every) NAME(pass_every)	/* every nth transfer fails; only every nth passes */
 NAME(fail_percent)		/* of transfers, at random */

@@ -113,15 +113,17 @@ u8 sim_touchpad_mode(struct sim_device *sim)
 void sim_touch(struct sim_device *sim, const u8 *data, size_t size)
 {
 	u8 mouse[] = { SIM_ID_MOUSE, !!sim->set.button, 1, 0 };
+	bool is_mouse = sim->set.mode_id && sim_touchpad_mode(sim) != SIM_TOUCHPAD_MODE;
 
-	if (!sim->set.mode_id || sim_touchpad_mode(sim) == SIM_TOUCHPAD_MODE) {
-		if (setting(sim, sim->set.surface_id, 1) & 1)
-			sim_queue(sim, data, size);
-	} else if (sim->mouse) {
-		sim_queue(sim, sim->mouse->data, sim->mouse->size);
-	} else {
-		sim_queue(sim, mouse, sizeof(mouse));
+	if (!is_mouse && setting(sim, sim->set.surface_id, 1) & 1) {
+		sim_queue(sim, data, size);
+		return;
 	}
+	sim->count.withheld++;
+	if (is_mouse && sim->mouse)
+		sim_queue(sim, sim->mouse->data, sim->mouse->size);
+	else if (is_mouse)
+		sim_queue(sim, mouse, sizeof(mouse));
 }
 
 /* One step of a finger that moves to the right. */

@@ -32,9 +32,11 @@ static struct i2c_driver vendor_driver = {
 
 int sim_vendor_driver(bool loaded)
 {
+	static DEFINE_MUTEX(lock);
 	static bool is_loaded;
 	int err = 0;
 
+	guard(mutex)(&lock);
 	if (loaded && !is_loaded)
 		err = i2c_add_driver(&vendor_driver);
 	else if (!loaded && is_loaded)
