@@ -228,9 +228,11 @@ enum exit_code show_checks(const struct device *dev)
 
 	memset(tally, 0, sizeof(tally));
 	json_array("checks");
-	check_identity(dev);
-	check_resources(dev);
-	check_dsm(dev);
+	if (!dev->compatible) {
+		check_identity(dev);
+		check_resources(dev);
+		check_dsm(dev);
+	}
 	check_hid_descriptor(dev);
 	check_report_descriptor(dev);
 	json_end();
@@ -241,7 +243,7 @@ enum exit_code show_checks(const struct device *dev)
 		say("%s is probably not fitted, so its results do not count.", dev->name);
 		return EXIT_OK;
 	}
-	if (dev->i2c_dir && !dev->record_dir)
+	if (dev->i2c_dir && !dev->record_dir && !dev->stock_only)
 		print_line("  Only hidi2c can read the rest: %s",
 			   as_typed(worded("\"" TRY "\"", dev)));
 	if (overrides)

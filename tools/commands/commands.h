@@ -39,6 +39,7 @@ const struct command *find_command(const char *name);
 struct device *find_one_device(const char *name);
 struct device *find_likely_device(const char *name, bool (*fits)(const struct device *dev));
 void require_i2c(const struct device *dev);
+void require_drivable(const struct device *dev);
 enum exit_code show_devices(const struct device *list,
 			    enum exit_code (*show)(const struct device *dev));
 

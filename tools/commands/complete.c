@@ -67,7 +67,7 @@ void complete(char **words, int count)
 	} else if (command && position == 1) {
 		for (const struct device *dev = find_devices(NULL); dev; dev = dev->next) {
 			offer(typed, dev->name);
-			if (*typed && !starts_with(dev->name, typed))
+			if (*typed && dev->acpi_id && !starts_with(dev->name, typed))
 				offer(typed, dev->acpi_id);
 		}
 	} else if (command && position == 2 && command->run == run_quirk) {

@@ -55,6 +55,13 @@ void require_i2c(const struct device *dev)
 		     dev->name);
 }
 
+void require_drivable(const struct device *dev)
+{
+	if (dev->stock_only)
+		fail(EXIT_NO_DRIVER, "%s is a device-tree or PRP0001 node, %s", dev->name,
+		     "which hidi2c does not drive");
+}
+
 /* Return: the first of the devices' exit codes that is not 0, or EXIT_FAULT if any is. */
 enum exit_code show_devices(const struct device *list,
 			    enum exit_code (*show)(const struct device *dev))
@@ -78,7 +85,7 @@ enum exit_code show_devices(const struct device *list,
 	json_end();
 
 	if (!list) {
-		say("No HID-over-I2C device: firmware has no PNP0C50 node that is enabled.");
+		say("No HID-over-I2C device: no PNP0C50 or hid-over-i2c node is enabled.");
 		say("The device may use PS/2, USB or SPI, or be off in the firmware's set-up.");
 		say("An acpi_osi= option on the kernel command line can also hide it.");
 	}

@@ -117,7 +117,8 @@ static struct step way_to_hidi2c(const struct module *module, const struct devic
 static struct step after_fault(const struct module *module)
 {
 	const struct problem *problem = illness.finding.problem;
-	struct step next = { "Follow the advice above", illness.command };
+	struct step next = { illness.advice ? "Follow the advice above" : "You can report it",
+			     illness.command };
 
 	say("%s has a fault that hidi2c %s.", patient->name,
 	    problem->mends == MENDS_YES ? "mends" :
@@ -128,6 +129,11 @@ static struct step after_fault(const struct module *module)
 	return next;
 }
 
+static bool is_drivable(const struct device *dev)
+{
+	return !dev->stock_only;
+}
+
 static struct step after_no_fault(const struct device *list, const struct module *module)
 {
 	struct step way = way_to_hidi2c(module, patient);
@@ -135,7 +141,7 @@ static struct step after_no_fault(const struct device *list, const struct module
 	say("No fault shows now.");
 	if (module->remedy || (patient && illness.wants_hidi2c && way.command))
 		return way;
-	if (module->stage == MODULE_ABSENT)
+	if (module->stage == MODULE_ABSENT && filter_devices(list, is_drivable))
 		say("%s%s.", way.why, way.command ? format(": \"%s\"", way.command) : "");
 	if (log_is_missed(list))
 		return (struct step){ "Most faults show only in the kernel log, which needs root",

@@ -78,8 +78,16 @@ static void show_collection(const struct identity *who, size_t number, uint32_t 
 enum exit_code show_ids(const struct device *dev)
 {
 	const struct layout *layout = parse_report_descriptor(dev->report_desc);
-	struct identity who = identify(dev);
+	struct identity who;
 
+	if (dev->compatible) {
+		json_string("hardware_ids", NULL);
+		json_string("compatible_ids", NULL);
+		json_string("collections", NULL);
+		print_line("  Windows has IDs only for a PNP0C50 node.");
+		return EXIT_OK;
+	}
+	who = identify(dev);
 	show_node(&who);
 	if (!layout->collections) {
 		json_string("collections", NULL);

@@ -112,6 +112,8 @@ static enum exit_code move_one(struct device *dev, bool to_hidi2c, bool confirm)
 /* Not a part that is not fitted, nor one that has a driver of its own. */
 static bool is_movable(const struct device *dev)
 {
+	if (dev->stock_only)
+		return false;
 	if (dev->driver && !equal(dev->driver, DRIVER))
 		return equal(dev->driver, dev->stock);
 	return dev->i2c_dir && !is_absent(dev);
@@ -159,6 +161,8 @@ static enum exit_code run_move(const char *name, bool to_hidi2c, bool confirm)
 	}
 	dev = find_one_device(dev ? dev->name : name);
 	require_i2c(dev);
+	if (to_hidi2c)
+		require_drivable(dev);
 	take_lock();
 	return move_one(dev, to_hidi2c, confirm);
 }

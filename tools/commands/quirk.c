@@ -29,7 +29,7 @@ static const char *choose_match(const struct device *dev)
 	if (is_usable(dev->acpi_name))
 		return dev->acpi_name;
 	if (!dev->product)
-		fail(EXIT_BAD_INPUT, "no rule can name the _HID \"%s\"", dev->acpi_id);
+		fail(EXIT_BAD_INPUT, "no rule can name %s until its VID:PID is known", dev->name);
 	say("Warning: this applies to every device with the IDs %s.", dev->product);
 	return dev->product;
 }
@@ -149,6 +149,7 @@ enum exit_code run_quirk(const struct request *request)
 	if (problem)
 		fail(EXIT_USAGE, "%s; there are: %s", problem, quirk_names());
 	dev = find_one_device(request->device);
+	require_drivable(dev);
 	take_lock();
 	if (request->remove)
 		forget(dev);

@@ -23,6 +23,7 @@ enum exit_code run_restart(const struct request *request)
 	bool restarted;
 
 	require_i2c(dev);
+	require_drivable(dev);
 	if (!dev->bound_dir)
 		fail(EXIT_NO_DRIVER, "hidi2c does not have %s; run \"%s\"", dev->name,
 		     worded(TRY, dev));

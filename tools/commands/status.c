@@ -101,6 +101,8 @@ enum exit_code show_status(const struct device *dev)
 	print_field("Kind", device_kinds(dev));
 	field("acpi_id", "ACPI ID", dev->acpi_id);
 	field("acpi_path", "ACPI path", read_value(dev->acpi_dir, "path"));
+	field("compatible", "Compatible", dev->compatible);
+	field("tree_path", "Tree path", dev->tree_path);
 	field("vid_pid", "VID:PID", dev->product);
 	json_string("driver", dev->driver);
 	print_field("Driver", dev->driver ?: "none");

@@ -6,6 +6,8 @@
  * is taken for such a part if it has never answered, and the machine has a pointer.
  */
 
+#include <stdlib.h>
+
 #include "diagnosis.h"
 
 #define MANY_BAD_LENGTHS 20
@@ -174,6 +176,16 @@ static const char *how_to_try(void)
 	return "\"hidi2cctl doctor\" says how to get hidi2c.";
 }
 
+static const struct problem *beyond_reach(const struct problem *problem)
+{
+	struct problem *copy = must(malloc(sizeof(*copy)));
+
+	*copy = *problem;
+	copy->mends = MENDS_NO;
+	copy->how = "It does not drive device-tree or PRP0001 nodes.";
+	return copy;
+}
+
 /* Turns the finding into advice, and puts the device's name in. */
 void conclude(const struct device *dev, struct diagnosis *found)
 {
@@ -181,6 +193,9 @@ void conclude(const struct device *dev, struct diagnosis *found)
 	const char *advice = found->advice, *command = NULL;
 	bool ours = equal(dev->driver, DRIVER);
 
+	if (problem && dev->stock_only)
+		problem = beyond_reach(problem);
+	found->finding.problem = problem;
 	if (problem) {
 		found->wants_hidi2c = !ours && problem->mends != MENDS_NO &&
 				      (found->finding.fault || !problem->command);

@@ -261,12 +261,13 @@ static struct finding weigh(const struct device *dev, const struct clue *clue,
 
 static struct finding find_storm(const struct device *dev)
 {
-	long long before = find_interrupt(dev).count, count;
+	struct interrupt before = find_interrupt(dev);
+	long long count;
 
-	if (before == UNKNOWN)
+	if (before.number == UNKNOWN)
 		return (struct finding){};
 	sleep_ms(SAMPLE_MS);
-	count = find_interrupt(dev).count - before;
+	count = find_interrupt(dev).count - before.count;
 	if (count < STORM)
 		return (struct finding){};
 	return (struct finding){ &interrupt_storm,

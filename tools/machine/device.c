@@ -101,7 +101,9 @@ void add_device(struct device **list, const struct device *node)
 
 static bool goes_by(const struct device *dev, const char *name)
 {
-	const char * const names[] = { dev->name, dev->acpi_name, dev->acpi_id, dev->product };
+	const char * const names[] = {
+		dev->name, dev->acpi_name, dev->acpi_id, dev->product, dev->compatible,
+	};
 
 	for (size_t i = 0; i < COUNT(names); i++)
 		if (names[i] && !strcasecmp(names[i], name))
@@ -124,6 +126,7 @@ struct device *find_devices(const char *name)
 	struct device *all = NULL, *named = NULL;
 
 	add_acpi_nodes(&all);
+	add_property_nodes(&all);
 	if (!name)
 		return all;
 	for (const struct device *dev = all; dev; dev = dev->next)

@@ -28,9 +28,16 @@ struct interrupt find_interrupt(const struct device *dev)
 
 	for (const char *cpu = strsep(&rest, "\n"); cpu && (cpu = strstr(cpu, "CPU")); cpu++)
 		cpus++;
-	for (char *line; name && (line = strsep(&rest, "\n"));)
-		if (has_word(line, name, " ,") || has_word(line, dev->name, " ,"))
+	for (char *line; name && (line = strsep(&rest, "\n"));) {
+		if (!has_word(line, name, " ,") && !has_word(line, dev->name, " ,"))
+			continue;
+		/* Most devices of a device tree share one name. */
+		if (found.count == UNKNOWN)
 			found = parse_line(line, cpus);
+		else
+			found = (struct interrupt){ UNKNOWN,
+						    found.count + parse_line(line, cpus).count };
+	}
 	/* "watch" comes here many times, and the file grows with the number of CPUs. */
 	free(all);
 	return found;

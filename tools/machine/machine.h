@@ -13,13 +13,16 @@
 struct device {
 	struct device *next;
 
-	/* From firmware: acpi.c fills these in. */
+	/* From firmware: acpi.c or properties.c fills these in. */
+	const char *compatible;		/* NULL for a PNP0C50 node */
+	const char *tree_path;		/* in a device tree; it then has none of the next four */
 	const char *acpi_name;
 	const char *acpi_id;		/* _HID */
 	const char *compatible_id;	/* the _CID that names the protocol */
 	const char *acpi_dir;
 	bool disabled;			/* by _STA */
 	const char *stock;		/* the kernel's own driver for such a node */
+	bool stock_only;		/* hidi2c does not drive such a node */
 	const char *i2c_dir;		/* NULL if the node has no I2C device */
 
 	const char *name;		/* the I2C device's, or else the node's */
@@ -37,6 +40,9 @@ struct device {
 
 /* acpi.c */
 void add_acpi_nodes(struct device **list);
+
+/* properties.c */
+void add_property_nodes(struct device **list);
 
 /* device.c */
 void add_device(struct device **list, const struct device *node);
@@ -73,7 +79,8 @@ void count_for(struct activity *seen, int ms);
 
 /* interrupt.c */
 struct interrupt {
-	long long number, count;	/* UNKNOWN if the device has none */
+	long long number;		/* UNKNOWN unless just one has the device's name */
+	long long count;		/* of all that have it; UNKNOWN if there is none */
 };
 
 struct interrupt find_interrupt(const struct device *dev);
