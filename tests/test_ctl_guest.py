@@ -276,8 +276,8 @@ def test_revert_gives_back_a_device_that_stock_cannot_drive(laptop):
 def test_try_moves_nothing_if_the_module_does_not_load(laptop):
     pad = laptop.start(driver="stock")
     hid = pad.hid_sysfs()
-    laptop.sh(f"mkdir /etc/modprobe.d; echo options hidi2c quirks={'x' * 1100} >{CONF}")
-    assert "an option from modprobe.d" in ctl(laptop, "try --yes", 5)["error"]
+    laptop.sh(f"mkdir /etc/modprobe.d; echo install hidi2c false >{CONF}")
+    assert "cannot load hidi2c" in ctl(laptop, "try --yes", 5)["error"]
     assert pad.hid_sysfs() == hid
 
 

@@ -19,10 +19,10 @@ TEST_DEPS += hidi2cctl
 
 .PHONY: doctor hidi2cctl install-tool uninstall-tool lint-tool
 
-hidi2cctl: $(TOOL) ## build the tool, as build/hidi2cctl
+hidi2cctl: $(TOOL) ## Build the tool, as build/hidi2cctl
 
 # A fault (1) or no device (3) is an answer, which must not end in an error from make.
-doctor: ## say what is wrong with the touchpad, and whether hidi2c helps; installs nothing
+doctor: ## Say what is wrong with the touchpad, and whether hidi2c helps; installs nothing
 	@tools/need-compiler.sh $(CC)
 	@$(MAKE) --no-print-directory -s hidi2cctl
 	@$(TOOL) doctor || case $$? in 1 | 3) ;; *) exit 1 ;; esac

@@ -74,10 +74,10 @@ def test_why_hidi2c_is_not_in_use(sick, files, stage, why, command):
     assert why in sick.run("try", code=5)
 
 
-def test_try_does_not_blame_secure_boot_for_an_option(sick):
+def test_try_does_not_blame_secure_boot_for_another_error(sick):
     sick.fill(".", {**BUILT, "complaint": "modprobe: ERROR: could not insert: Invalid argument"})
     text = sick.run("try", code=5)
-    assert "modprobe.d" in text and "Secure Boot" not in text
+    assert "Invalid argument" in text and "Secure Boot" not in text
 
 
 @pytest.mark.parametrize("files, why", [

@@ -33,7 +33,8 @@ def test_saved_quirks_are_merged(pad, before, names, after):
 
 @pytest.mark.parametrize("rules, word", [
     ("ELAN1200:pol", "pol"), ("poll", "DEVICE:NAME"), ("10000:1:poll", "10000:1"),
-    ("ELAN:poll", "ELAN"), (",".join(["1:2:poll"] * 113), "longer")])
+    ("ELAN:poll", "ELAN"), ("ELAN1200:0:poll", "ELAN1200:0"), ("1-2c:poll", "1-2c"),
+    (",".join(["1:2:poll"] * 113), "longer")])
 def test_an_invalid_list_is_never_saved(pad, rules, word):
     pad.put(CONF, f"options hidi2c quirks={rules}")
     assert word in pad.run("quirk", "MSFT0010", "overlap", "--save", code=6)
@@ -136,6 +137,12 @@ def test_status_says_why_a_rule_is_not_in_force(pad, rule, why):
     pad.put(LIVE, "MSFT0010:overlap")
     warning, = warnings(pad)
     assert rule in warning and why in warning
+
+
+def test_rules_may_name_devices_as_status_does(pad):
+    rules = "i2c-ELAN1200:00:poll,ELAN1200:01:poll,1-002c:poll"
+    pad.put(CONF, f"options hidi2c quirks={rules}")
+    assert pad.json("quirk", "MSFT0010", "poll", "--save")["saved"] == rules + ",MSFT0010:poll"
 
 
 def test_a_bad_rule_can_be_removed(pad):

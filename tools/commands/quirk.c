@@ -26,8 +26,8 @@ static const char *choose_match(const struct device *dev)
 		return dev->acpi_id;
 	if (dev->product && !dev->product_shared)
 		return dev->product;
-	if (is_usable(dev->acpi_name))
-		return dev->acpi_name;
+	if (is_usable(dev->acpi_name ?: dev->name))
+		return dev->acpi_name ?: dev->name;
 	if (!dev->product)
 		fail(EXIT_BAD_INPUT, "no rule can name %s until its VID:PID is known", dev->name);
 	say("Warning: this applies to every device with the IDs %s.", dev->product);

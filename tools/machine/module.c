@@ -166,8 +166,6 @@ static const char *load_problem(const char *complaint)
 	if (module.stage < MODULE_INSTALLED)
 		return format("it is %s%s", module.summary,
 			      module.remedy ? format(". Run \"%s\"", module.remedy) : "");
-	if (strstr(complaint, "Invalid argument") || strstr(complaint, "No space left"))
-		return "it refuses an option from modprobe.d; \"" PROGRAM " status\" names it";
 	return *complaint ? complaint : "the kernel log may say why";
 }
 

@@ -34,20 +34,22 @@ static char *unquote(char *text)
 	return text + 1;
 }
 
-/* Of several values, the module keeps only the last. */
-static struct boot_rules read_options(char *rest)
+/* Of several values, the module keeps only the last, and of that only the rules that fit. */
+static const char *read_options(char *rest)
 {
-	struct boot_rules found = { .rules = "" };
+	char *rules = format("%s", "");
 
 	for (char *argument; (argument = next_argument(&rest));) {
-		argument = unquote(argument);
-		if (starts_with(argument, PARAMETER))
-			found.rules = unquote(argument + strlen(PARAMETER));
-		found.fatal |= equal(argument, "quirks") || strlen(found.rules) > MAX_RULES_LENGTH;
+		char *value = unquote(argument);
+
+		if (equal(strsep(&value, "="), "quirks"))
+			rules = value ? unquote(value) : format("%s", "");
 	}
-	if (found.fatal)
-		found.rules = "";
-	return found;
+	if (strlen(rules) > MAX_RULES_LENGTH) {
+		rules[MAX_RULES_LENGTH + 1] = '\0';
+		*(strrchr(rules, ',') ?: rules) = '\0';
+	}
+	return rules;
 }
 
 /* With @file, modprobe reads only that and the command line, which are told apart. */
@@ -74,14 +76,14 @@ static char *read_config(const char *file)
 	return complete ? options.text : NULL;
 }
 
-/* Return: what the next boot gets; or with @file, what that file alone would give. */
-struct boot_rules ask_kmod(const char *file)
+/* Return: the next boot's rules, or those of @file alone; NULL if modprobe cannot be asked. */
+const char *ask_kmod(const char *file)
 {
 	char *options = read_config(file);
 	const char *command_line = file ? read_config("/dev/null") : "";
 
 	if (!options || !command_line || strlen(command_line) > strlen(options))
-		return (struct boot_rules){};
+		return NULL;
 	options[strlen(options) - strlen(command_line)] = '\0';
 	return read_options(options);
 }

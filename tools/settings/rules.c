@@ -12,6 +12,9 @@
 
 #define MIN_ID_LENGTH	7
 #define MAX_ID_LENGTH	15
+#define INSTANCE_DIGITS	2
+#define MAX_BUS_DIGITS	5
+#define ADDRESS_DIGITS	4
 #define CLIENT_PREFIX	"i2c-"
 #define CLEAR_PREFIX	"no-"
 #define SHOWN		"%.60s"		/* of a word that may be any length */
@@ -80,6 +83,20 @@ static bool is_acpi_id(const char *text)
 	       strlen(text) <= MAX_ID_LENGTH;
 }
 
+static bool is_hex(const char *text, size_t digits)
+{
+	return made_of(text, HEX_DIGITS) && strlen(text) == digits;
+}
+
+/* BUS-ADDRESS, as the I2C core names a device that is not ACPI's */
+static bool is_bus_name(const char *text)
+{
+	size_t digits = strspn(text, DIGITS);
+
+	return digits && digits <= MAX_BUS_DIGITS && text[digits] == '-' &&
+	       is_hex(text + digits + 1, ADDRESS_DIGITS);
+}
+
 /* Return: a _HID, a node's name, vvvv:pppp or vvvv:*; or NULL if @match is none of them. */
 static const char *plain_match(const char *match)
 {
@@ -87,10 +104,10 @@ static const char *plain_match(const char *match)
 	const char *first = next_word(&second, ":"), *id = without_prefix(first, CLIENT_PREFIX);
 
 	if (!second)
-		return is_acpi_id(first) ? first : NULL;
+		return is_acpi_id(first) || is_bus_name(first) ? first : NULL;
 	second = trim(second);
 	if (is_acpi_id(id))
-		return made_of(second, HEX_DIGITS) ? format("%s:%s", id, second) : NULL;
+		return is_hex(second, INSTANCE_DIGITS) ? format("%s:%s", id, second) : NULL;
 	if (hex_id(first) == UNKNOWN)
 		return NULL;
 	if (equal(second, "*"))
@@ -148,7 +165,7 @@ const char *rules_problem(const char *rules)
 static bool names_only(const char *match, const struct device *dev)
 {
 	return same_match(match, dev->acpi_id) || same_match(match, dev->acpi_name) ||
-	       same_match(match, dev->product);
+	       same_match(match, dev->name) || same_match(match, dev->product);
 }
 
 /* Whether the rule is meant for @dev. Its names may be wrong. */

@@ -54,7 +54,7 @@ const char *rules_of_earlier_files(const char *own_rules)
 	char *carried = format("%s", "");
 
 	for (char **path = rival_files(); *path; path++) {
-		const char *in_force = ask_kmod(NULL).rules;
+		const char *in_force = ask_kmod(NULL);
 		char *rest = format("%s", read_conf(*path).rules);
 
 		if (!comes_first(*path) || !in_force || strlen(rest) > MAX_RULES_LENGTH)
@@ -78,7 +78,7 @@ char *draft_rules(const struct conf *conf, const char *rules)
 	if (!*text)
 		return NULL;
 	draft = write_draft(SAVED_QUIRKS, text, strlen(text));
-	read_as = ask_kmod(draft).rules;
+	read_as = ask_kmod(draft);
 	if (read_as && !equal(read_as, rules)) {
 		unlink(draft);
 		fail(EXIT_BAD_INPUT, "%s: modprobe would read the rules as \"%.80s\"; %s",
@@ -110,7 +110,7 @@ char *saved_rules_for(const struct device *dev)
 {
 	static const char *all;
 
-	all = all ?: all_rules(read_conf(SAVED_QUIRKS).rules, ask_kmod(NULL).rules);
+	all = all ?: all_rules(read_conf(SAVED_QUIRKS).rules, ask_kmod(NULL));
 	return rules_for(all, dev);
 }
 
@@ -153,7 +153,7 @@ static const char *why_lost(const char *rule, const char *file, const struct dev
 {
 	const char *misread = "modprobe does not read it as it is written";
 
-	if (rules_hold(ask_kmod(file).rules ?: "", rule))
+	if (rules_hold(ask_kmod(file) ?: "", rule))
 		return "a later setting of quirks replaces it";
 	if (!dev || !equal(file, SAVED_QUIRKS))
 		return misread;
@@ -162,7 +162,7 @@ static const char *why_lost(const char *rule, const char *file, const struct dev
 }
 
 struct review {
-	struct boot_rules boot;
+	const char *boot;
 	const struct device *devices;
 	bool also_live;
 	unsigned int warnings;
@@ -171,7 +171,7 @@ struct review {
 /* Return: why it is not in force, or NULL. */
 static const char *judge_rule(const struct review *review, const char *rule, const char *file)
 {
-	const char *boot = review->boot.rules;
+	const char *boot = review->boot;
 
 	if (rule_problem(rule))
 		return rule_problem(rule);
@@ -209,8 +209,6 @@ void warn_of_rules(bool also_live)
 {
 	struct review review = { ask_kmod(NULL), find_devices(NULL), also_live, 0 };
 
-	if (review.boot.fatal)
-		say("Warning: hidi2c cannot load with its options as modprobe.d has them.");
 	review_file(&review, SAVED_QUIRKS);
 	for (char **path = rival_files(); *path; path++)
 		review_file(&review, *path);

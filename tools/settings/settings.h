@@ -37,12 +37,7 @@ struct conf {
 struct conf read_conf(const char *path);
 
 /* kmod.c: what modprobe will really give the module */
-struct boot_rules {
-	const char *rules;		/* NULL if modprobe cannot be asked */
-	bool fatal;			/* the kernel would refuse the options, and so the module */
-};
-
-struct boot_rules ask_kmod(const char *file);
+const char *ask_kmod(const char *file);
 
 /* saved.c */
 const char *live_rules(void);
