@@ -6,9 +6,11 @@ CONFIG_HIDI2C := m
 endif
 
 obj-$(CONFIG_HIDI2C) += hidi2c.o
-hidi2c-y := i2c-hid-acpi.o crs.o dsm.o sysfs.o i2c-hid-core.o recovery.o enumerate.o \
-	    hid-device.o transport.o gate.o input.o report.o override.o quirks.o node.o bus.o \
-	    protocol.o
+hidi2c-y := i2c-hid-acpi.o crs.o dsm.o i2c-hid-core.o \
+	    life/ladder.o life/node.o life/steps.o life/sysfs.o \
+	    hid/device.o hid/gate.o hid/transport.o \
+	    input/line.o input/report.o \
+	    wire/bus.o wire/protocol.o \
+	    quirks/override.o quirks/quirks.o
 
-# define_trace.h includes trace.h again, by this path.
-CFLAGS_i2c-hid-core.o := -I$(src)
+ccflags-y := -I$(src)

@@ -23,9 +23,9 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "protocol.h"
-#include "quirks.h"
-#include "recovery.h"
+#include "wire/protocol.h"
+#include "quirks/quirks.h"
+#include "life/ladder.h"
 
 /* For this long after power-on, some devices acknowledge a write and ignore it. */
 #define HIDI2C_SETTLE_MS	60

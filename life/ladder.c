@@ -12,8 +12,8 @@
 #include <linux/log2.h>
 #include <linux/minmax.h>
 
-#include "quirks.h"
-#include "recovery.h"
+#include "quirks/quirks.h"
+#include "life/ladder.h"
 
 #define SPACING_MS		100	/* from one recovery to the next */
 #define FIRST_PAUSE_MS		20	/* doubles with each failure ... */

@@ -8,7 +8,7 @@
 #include <linux/string.h>
 
 #include "compat.h"
-#include "protocol.h"
+#include "wire/protocol.h"
 
 #define COMMAND_ID		GENMASK(3, 0)
 #define COMMAND_TYPE		GENMASK(5, 4)

@@ -15,7 +15,7 @@
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
-#include "quirks.h"
+#include "quirks/quirks.h"
 #include "quirks/names.h"
 
 #define ANY_PRODUCT	(-1)
