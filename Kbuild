@@ -6,11 +6,14 @@ CONFIG_HIDI2C := m
 endif
 
 obj-$(CONFIG_HIDI2C) += hidi2c.o
-hidi2c-y := i2c-hid-acpi.o crs.o dsm.o i2c-hid-core.o \
-	    life/ladder.o life/node.o life/steps.o life/sysfs.o \
-	    hid/device.o hid/gate.o hid/transport.o \
-	    input/line.o input/report.o \
+hidi2c-y := i2c-hid-acpi.o crs.o dsm.o i2c-hid-core.o owner.o \
+	    life/descriptors.o life/ladder.o life/node.o life/steps.o life/sysfs.o \
+	    hid/device.o hid/gate.o hid/modes.o hid/transport.o \
+	    input/frames.o input/judge.o input/keys.o input/line.o \
 	    wire/bus.o wire/protocol.o \
-	    quirks/override.o quirks/quirks.o
+	    quirks/override.o quirks/rules.o quirks/table.o
 
 ccflags-y := -I$(src)
+# It is no macro, so the preprocessor cannot find it.
+ccflags-y += $(shell grep -qs hid_safe_input_report $(srctree)/include/linux/hid.h && \
+		     echo -DHAVE_HID_SAFE_INPUT_REPORT)

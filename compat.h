@@ -1,17 +1,49 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * All differences between kernels. Distributions backport, so the compiler is
- * asked what a kernel has; its version number never is.
+ * asked what a kernel has, and its version number only where that cannot tell.
  */
 #ifndef HIDI2C_COMPAT_H
 #define HIDI2C_COMPAT_H
 
+#include <linux/version.h>
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0) || !__has_include("linux/cleanup.h")
+#error "hidi2c needs Linux 6.5 or later, or a 6.1.y that is new enough to have linux/cleanup.h"
+#endif
+
+#include <linux/fs_struct.h>
+#include <linux/hid.h>
 #include <linux/i2c.h>
+#include <linux/timer.h>
 
 #if __has_include("linux/unaligned.h")
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
+#define timer_delete_sync del_timer_sync
+#endif
+
+/* Until 7.3, kernel threads see the root file system without asking. */
+#ifndef scoped_with_init_fs
+#define scoped_with_init_fs()
+#endif
+
+/*
+ * Whether the HID core takes a report that is shorter than declared. Late 6.x.y
+ * have the function, which Kbuild looks for, and still refuse such reports.
+ */
+#if defined(HAVE_HID_SAFE_INPUT_REPORT) && LINUX_VERSION_CODE >= KERNEL_VERSION(7, 0, 0)
+#define HIDI2C_CORE_PADS 1
+#define hidi2c_hand_over(hid, data, room, size) \
+	hid_safe_input_report(hid, HID_INPUT_REPORT, data, room, size, 1)
+#else
+#define HIDI2C_CORE_PADS 0
+#define hidi2c_hand_over(hid, data, room, size) \
+	hid_input_report(hid, HID_INPUT_REPORT, data, size, 1)
 #endif
 
 /* Of two probe functions, the one that fits: I2C probes used to take the matching ID. */

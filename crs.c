@@ -6,7 +6,7 @@
 #include <linux/acpi.h>
 #include <linux/gpio/consumer.h>
 
-#include "i2c-hid.h"
+#include "i2c-hid-acpi.h"
 
 #define LINE_NAME "hidi2c-interrupt"
 
@@ -14,6 +14,8 @@ struct resources {
 	unsigned int bus_speed;
 	const char *irq;	/* the kind of resource that the I2C core uses */
 	u8 triggering, polarity;
+	acpi_handle controller;	/* of a GpioInt */
+	u32 number;		/* of its pin, or of the Interrupt */
 	unsigned int gpios;	/* seen so far, of either kind */
 	int line;		/* the GpioInt's index among them, if it may be requested */
 	acpi_handle node;
@@ -23,28 +25,27 @@ struct resources {
  * On Bay Trail and Cherry Trail, requesting a GPIO rewrites its pad. On Lynx
  * Point, freeing it turns the input off for whichever driver comes next.
  */
-static bool safe_controller(acpi_handle node, char *path)
+static bool safe_controller(acpi_handle handle)
 {
 	static const struct acpi_device_id unsafe[] = {
 		{ "INT33B2" }, { "INT33FC" }, { "INT33FF" }, { "INT33C7" }, { "INT3437" }, { }
 	};
-	struct acpi_device *controller;
-	acpi_handle handle;
+	struct acpi_device *controller = acpi_fetch_acpi_dev(handle);
 
-	if (ACPI_FAILURE(acpi_get_handle(node, path, &handle)))
-		return false;
-	controller = acpi_fetch_acpi_dev(handle);
 	return controller && acpi_match_device_ids(controller, unsafe);
 }
 
 /* The first Interrupt wins, and the first GpioInt if there is none. */
-static void take_irq(struct resources *found, const char *kind, u8 triggering, u8 polarity)
+static void take_irq(struct resources *found, const char *kind, u8 triggering, u8 polarity,
+		     u32 number)
 {
 	if (found->irq && (found->irq == kind || strcmp(kind, "Interrupt")))
 		return;
 	found->irq = kind;
 	found->triggering = triggering;
 	found->polarity = polarity;
+	found->controller = NULL;
+	found->number = number;
 	found->line = -1;
 }
 
@@ -57,14 +58,19 @@ static acpi_status visit(struct acpi_resource *resource, void *context)
 	if (i2c_acpi_get_i2c_resource(resource, &bus)) {
 		found->bus_speed = found->bus_speed ?: bus->connection_speed;
 	} else if (resource->type == ACPI_RESOURCE_TYPE_IRQ) {
-		take_irq(found, "Interrupt", data->irq.triggering, data->irq.polarity);
+		take_irq(found, "Interrupt", data->irq.triggering, data->irq.polarity,
+			 data->irq.interrupt_count ? data->irq.interrupts[0] : 0);
 	} else if (resource->type == ACPI_RESOURCE_TYPE_EXTENDED_IRQ) {
 		take_irq(found, "Interrupt", data->extended_irq.triggering,
-			 data->extended_irq.polarity);
+			 data->extended_irq.polarity, data->extended_irq.interrupts[0]);
 	} else if (resource->type == ACPI_RESOURCE_TYPE_GPIO) {
 		if (!found->irq && data->gpio.connection_type == ACPI_RESOURCE_GPIO_TYPE_INT) {
-			take_irq(found, "GpioInt", data->gpio.triggering, data->gpio.polarity);
-			if (safe_controller(found->node, data->gpio.resource_source.string_ptr))
+			take_irq(found, "GpioInt", data->gpio.triggering, data->gpio.polarity,
+				 data->gpio.pin_table_length ? data->gpio.pin_table[0] : 0);
+			acpi_get_handle(found->node, data->gpio.resource_source.string_ptr,
+					&found->controller);
+			/* With ActiveBoth, no level means "asserted". */
+			if (found->polarity != ACPI_ACTIVE_BOTH && safe_controller(found->controller))
 				found->line = found->gpios;
 		}
 		found->gpios++;
@@ -91,6 +97,18 @@ void hidi2c_crs_describe(struct device *dev, struct hidi2c_facts *facts)
 	facts->irq_trigger = found.triggering == ACPI_EDGE_SENSITIVE ? "edge" : "level";
 	facts->irq_polarity = found.polarity == ACPI_ACTIVE_LOW ? "low" :
 			      found.polarity == ACPI_ACTIVE_HIGH ? "high" : "both";
+}
+
+bool hidi2c_crs_shares_irq(struct device *dev, struct device *other)
+{
+	struct resources ours, theirs;
+
+	if (!has_acpi_companion(other))
+		return false;
+	ours = walk(dev);
+	theirs = walk(other);
+	return ours.irq && theirs.irq && ours.controller == theirs.controller &&
+	       ours.number == theirs.number;
 }
 
 /* The interrupt's GPIO, for reading its level. NULL if it is busy or in any doubt. */

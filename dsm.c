@@ -4,8 +4,10 @@
  */
 
 #include <linux/acpi.h>
+#include <linux/cleanup.h>
+#include <linux/slab.h>
 
-#include "i2c-hid.h"
+#include "i2c-hid-acpi.h"
 
 #define DSM_REVISION	1
 #define DSM_FUNCTIONS	0

@@ -10,8 +10,8 @@
 #include <linux/slab.h>
 
 #include "compat.h"
-#include "i2c-hid.h"
-#include "trace.h"
+#include "i2c-hid-acpi.h"
+#include "version.h"
 
 static const struct acpi_device_id hidi2c_ids[] = {
 	{ "ACPI0C50" },
@@ -21,9 +21,10 @@ static const struct acpi_device_id hidi2c_ids[] = {
 MODULE_DEVICE_TABLE(acpi, hidi2c_ids);
 
 /* These claim PNP0C50 too, and must see neither _DSM nor a transfer from us. */
-static const char * const foreign_ids[] = {
-	"CHPN0001",	/* Chipone ICN8505: a protocol of its own */
-	"IDEA5002",	/* heavy interrupt load and spurious wake-ups */
+static const struct acpi_device_id foreign_ids[] = {
+	{ "CHPN0001" },	/* Chipone ICN8505: a protocol of its own */
+	{ "IDEA5002" },	/* heavy interrupt load and spurious wake-ups */
+	{ }
 };
 
 static void read_subsystem_id(struct acpi_device *adev, struct hidi2c_facts *facts)
@@ -36,13 +37,32 @@ static void read_subsystem_id(struct acpi_device *adev, struct hidi2c_facts *fac
 	kfree(id);
 }
 
-static int read_firmware(struct device *dev, struct acpi_device *adev, struct hidi2c_facts *facts)
+/* A power resource that a sibling shares silently stays on. */
+static void power_down(void *dev)
 {
+	acpi_device_set_power(ACPI_COMPANION((struct device *)dev), ACPI_STATE_D3_COLD);
+}
+
+/* As a rebind would. If firmware fails, the next step shows what came of that. */
+static int power_up(void *dev)
+{
+	acpi_device_set_power(ACPI_COMPANION((struct device *)dev), ACPI_STATE_D0);
+	hidi2c_dsm_register(dev);
+	return 0;
+}
+
+static int describe(struct i2c_client *client, struct hidi2c_facts *facts)
+{
+	struct device *dev = &client->dev;
+	struct acpi_device *adev = ACPI_COMPANION(dev);
+
 	strscpy(facts->id, acpi_device_hid(adev), sizeof(facts->id));
 	hidi2c_crs_describe(dev, facts);
 	read_subsystem_id(adev, facts);
-	if (match_string(foreign_ids, ARRAY_SIZE(foreign_ids), facts->id) >= 0)
+	if (!acpi_match_device_ids(adev, foreign_ids))
 		return -ENODEV;
+	if (device_property_present(dev, "panel"))
+		return -EOPNOTSUPP;
 
 	facts->descriptor_register = hidi2c_dsm_register(dev);
 	if (facts->descriptor_register < 0)
@@ -54,38 +74,21 @@ static int read_firmware(struct device *dev, struct acpi_device *adev, struct hi
 		facts->descriptor_register = -ENODATA;
 		return -ENODATA;
 	}
+
+	facts->get_line = hidi2c_crs_get_line;
+	facts->shares_irq = hidi2c_crs_shares_irq;
+	facts->power_up = power_up;
+	facts->power_down = acpi_device_power_manageable(adev) ? power_down : NULL;
+	facts->data = dev;
+
+	/* Without _PSC, ACPI takes the device to be on and never runs _PS0. */
+	acpi_device_fix_up_power(adev);
 	return 0;
 }
 
 static int hidi2c_acpi_probe(struct i2c_client *client)
 {
-	struct hidi2c_facts facts = {
-		.descriptor_register = -ENODATA,
-		.dsm_functions = -ENODATA,
-		.get_line = hidi2c_crs_get_line,
-	};
-	struct device *dev = &client->dev;
-	struct acpi_device *adev = ACPI_COMPANION(dev);
-	struct hidi2c_node *node;
-	int err;
-
-	if (!adev)
-		return -ENODEV;
-	node = hidi2c_node_claim(dev);
-	if (IS_ERR(node))
-		return PTR_ERR(node);
-
-	err = read_firmware(dev, adev, &facts);
-	hidi2c_node_set_facts(node, &facts);
-	if (err) {
-		trace_hidi2c_step(dev, HIDI2C_STEP_FIRMWARE, err);
-		hidi2c_node_set_result(node, HIDI2C_STEP_FIRMWARE, err);
-		return -ENODEV;
-	}
-
-	/* Without _PSC, ACPI takes the device to be on and never runs _PS0. */
-	acpi_device_fix_up_power(adev);
-	return hidi2c_probe(client, node, &facts);
+	return has_acpi_companion(&client->dev) ? hidi2c_probe(client, describe) : -ENODEV;
 }
 
 static int hidi2c_acpi_probe_id(struct i2c_client *client, const struct i2c_device_id *id)
@@ -97,7 +100,7 @@ static void hidi2c_acpi_shutdown(struct i2c_client *client)
 {
 	hidi2c_shutdown(client);
 	/* Or some sensor hubs do not answer at the next boot. */
-	acpi_device_set_power(ACPI_COMPANION(&client->dev), ACPI_STATE_D3_COLD);
+	power_down(&client->dev);
 }
 
 static int hidi2c_acpi_restore(struct device *dev)
@@ -120,7 +123,7 @@ static const struct dev_pm_ops hidi2c_pm = {
 
 static struct i2c_driver hidi2c_driver = {
 	.driver = {
-		.name			= KBUILD_MODNAME,
+		.name			= HIDI2C_NAME,
 		.acpi_match_table	= hidi2c_ids,
 		.dev_groups		= hidi2c_groups,
 		.pm			= pm_sleep_ptr(&hidi2c_pm),
@@ -133,13 +136,13 @@ static struct i2c_driver hidi2c_driver = {
 
 static int __init hidi2c_init(void)
 {
-	int err = hidi2c_nodes_init();
+	int err = hidi2c_core_init();
 
 	if (err)
 		return err;
 	err = i2c_add_driver(&hidi2c_driver);
 	if (err)
-		hidi2c_nodes_exit();
+		hidi2c_core_exit();
 	return err;
 }
 module_init(hidi2c_init);
@@ -147,9 +150,10 @@ module_init(hidi2c_init);
 static void __exit hidi2c_exit(void)
 {
 	i2c_del_driver(&hidi2c_driver);
-	hidi2c_nodes_exit();
+	hidi2c_core_exit();
 }
 module_exit(hidi2c_exit);
 
 MODULE_DESCRIPTION("HID over I2C for ACPI machines, with fault recovery");
+MODULE_VERSION(HIDI2C_RELEASE);
 MODULE_LICENSE("GPL");

@@ -1,288 +1,382 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The life of a device. Start-up, waking and recovery are one thing: the work
- * item climbs the rung that recovery.c names, until a try succeeds. It may
- * sleep, but never so that it cannot be parked; suspend and removal park it,
- * and then act in its place.
+ * The life of a device. Its one work item weighs the evidence that the folders
+ * send up, and makes the try that the ladder names; start-up, waking and recovery
+ * are all that. The work may sleep, but never so that it cannot be parked.
+ * Suspend and removal park it, and then act in its place.
+ *
+ * Lock order: awake, the HID device's lock, input.lock, hid.lock.
  */
 
 #include <linux/device.h>
 #include <linux/pm_wakeirq.h>
+#include <linux/property.h>
 #include <linux/slab.h>
 
-#include "i2c-hid.h"
-
-#define CREATE_TRACE_POINTS
+#include "life/life.h"
 #include "trace.h"
 
 #define PROBE_WAIT_MS	400	/* for the first try, however slow the bus or the device */
-#define HELD_OFF_MS	250
-#define LOG_FAILURES	10	/* tries in a row, after which a recovery is worth a line */
+#define LOG_FAILURES	15	/* tries in a row, after which a recovery is worth a line */
+#define HID_PROBES	5	/* in a row, for a HID driver that meets bus errors */
 
-const char * const hidi2c_state_names[] = {
-	[HIDI2C_STARTING]	= "starting",
-	[HIDI2C_RUNNING]	= "running",
-	[HIDI2C_RECOVERING]	= "recovering",
-	[HIDI2C_SUSPENDED]	= "suspended",
-	[HIDI2C_WAKING]		= "waking",
-	[HIDI2C_FAILED]		= "failed",
+#define RESEND_MS	100
+#define RESENDS		3	/* of a mode that is refused; a device may do that for good */
+#define RESEND_WAITS	100	/* for one that then does not answer at all */
+
+struct hidi2c {
+	struct hidi2c_owner owner;
+	struct hidi2c_life life;
+	struct hidi2c_ladder ladder;
+	struct hidi2c_hid hid;
+	struct hidi2c_input input;
+	struct hidi2c_wire wire;
+	struct hidi2c_quirks quirks;
+
+	struct hidi2c_node *node;
+	atomic_t probing;		/* probe can still refuse the device */
+	unsigned int hid_probes;
+	unsigned int resends;
+	ktime_t resend_at;		/* 0 unless a mode report is lost */
+	bool has_switch, switches_power;
+	bool wake_irq_cleared;
 };
 
-/* The text is logged the first time only; sysfs counts the rest. */
-static const struct {
-	const char *name, *text;
-} causes[HIDI2C_CAUSES] = {
-	[HIDI2C_CAUSE_START] = { "start" },
-	[HIDI2C_CAUSE_WAKE] = { "wake", "did not wake at once; trying again" },
-	[HIDI2C_CAUSE_SELF_RESET] = { "self_reset", "reset itself; restoring its settings" },
-	[HIDI2C_CAUSE_MOUSE_MODE] = { "mouse_mode", "acts as a mouse; setting its mode again" },
-	[HIDI2C_CAUSE_LOST_WRITE] = { "lost_write", "refused its settings; sending them again" },
-	[HIDI2C_CAUSE_LOST_IRQ] = { "lost_interrupt", "has input but no interrupt; polling" },
-	[HIDI2C_CAUSE_STORM] = { "storm", "interrupts bring no input; polling while that lasts" },
-	[HIDI2C_CAUSE_RELAPSE] = { "relapse" },
-	[HIDI2C_CAUSE_RESTART] = { "restart" },
-};
+static struct workqueue_struct *hidi2c_queue;
 
-static void set_state(struct hidi2c *ih, enum hidi2c_state state)
+static struct hidi2c *to_hidi2c(struct device *dev)
 {
-	if (state != ih->state)
-		trace_hidi2c_state(ih->dev, hidi2c_state_names[state]);
-	WRITE_ONCE(ih->state, state);
+	return container_of(dev_get_drvdata(dev), struct hidi2c, life);
 }
 
-static void work_in(struct hidi2c *ih, s64 ms)
+static bool quirk(struct hidi2c *ih, unsigned long which)
+{
+	return hidi2c_quirk(&ih->quirks, which);
+}
+
+static void work_at(struct hidi2c *ih, ktime_t time)
 {
 	/* If it is queued already, that is new evidence, and for at once. */
-	queue_delayed_work(system_unbound_wq, &ih->work, msecs_to_jiffies(max_t(s64, ms, 0)));
+	queue_delayed_work(hidi2c_queue, &ih->owner.work,
+			   msecs_to_jiffies(ktime_to_ms(hidi2c_time_to(time)) + 1));
 }
 
-static void count_recovery(struct hidi2c *ih, enum hidi2c_cause cause)
+static void enter_ladder(struct hidi2c *ih, enum hidi2c_cause cause)
 {
-	trace_hidi2c_recovery(ih->dev, causes[cause].name, ih->ladder.rung);
-	if (atomic_inc_return(&ih->counters[HIDI2C_COUNT_RECOVERIES + cause]) == 1 &&
-	    causes[cause].text)
-		dev_info(ih->dev, "%s\n", causes[cause].text);
+	hidi2c_ladder_enter(&ih->ladder, cause, hidi2c_quirks_in_force(&ih->quirks), ktime_get());
+	ih->hid_probes = 0;
 }
 
-static void weigh_evidence(struct hidi2c *ih)
+static void recover(struct hidi2c *ih, enum hidi2c_cause cause)
 {
-	unsigned long evidence = xchg(&ih->evidence, 0);
-	unsigned int cause;
+	hidi2c_record(&ih->owner, cause);
+	enter_ladder(ih, cause);
+	hidi2c_set_state(&ih->owner,
+			 hidi2c_hid_exists(&ih->hid) ? HIDI2C_RECOVERING : HIDI2C_STARTING);
+	hidi2c_gate_set(&ih->hid, HIDI2C_GATE_CLOSED);
+	/* Now, so that no key repeats all through a recovery that takes long. */
+	hidi2c_input_release_keys(&ih->input);
+}
 
-	for_each_set_bit(cause, &evidence, HIDI2C_CAUSES) {
-		/* Mouse reports go on until the try that is waiting has run. */
-		if (cause == HIDI2C_CAUSE_MOUSE_MODE && ih->ladder.rung)
-			continue;
-		if (!hidi2c_ladder_fault(&ih->ladder, cause, READ_ONCE(ih->quirks), ktime_get()))
-			continue;
-		count_recovery(ih, cause);
-		if (cause == HIDI2C_CAUSE_SELF_RESET) {
-			hidi2c_hid_note_reset(ih);
-			hidi2c_gate_unsettle(ih);
+/* Every read has failed for seconds. Some devices refuse a read when they have nothing. */
+static void weigh_hang(struct hidi2c *ih)
+{
+	if (hidi2c_hid_may_be_flashing(&ih->hid))
+		return;
+	if (!hidi2c_input_hung(&ih->input) && hidi2c_life_answers(&ih->life))
+		hidi2c_input_tell(&ih->input, HIDI2C_EV_ALIVE);
+	else
+		recover(ih, HIDI2C_CAUSE_HANG);
+}
+
+static void weigh(struct hidi2c *ih, enum hidi2c_cause cause)
+{
+	/* A try mends all that was seen before it. */
+	if (cause != HIDI2C_CAUSE_RESTART &&
+	    (ih->owner.state != HIDI2C_RUNNING || quirk(ih, HIDI2C_QUIRK_SINGLE_TRY)))
+		return;
+
+	switch (cause) {
+	case HIDI2C_CAUSE_LATE_ANSWER:
+	case HIDI2C_CAUSE_MOUSE_MODE:
+		hidi2c_record(&ih->owner, cause);
+		hidi2c_modes_doubt(&ih->hid);
+		hidi2c_modes_replay(&ih->hid, false);
+		break;
+	case HIDI2C_CAUSE_LOST_WRITE:
+		ih->resend_at = ih->resend_at ?: hidi2c_in_ms(RESEND_MS);
+		break;
+	case HIDI2C_CAUSE_LOST_IRQ:
+		hidi2c_record(&ih->owner, cause);
+		hidi2c_input_release_irq(&ih->input);
+		hidi2c_input_set(&ih->input, HIDI2C_INPUT_ON);
+		break;
+	case HIDI2C_CAUSE_RELAPSE:
+		if (!quirk(ih, HIDI2C_QUIRK_AVOID_RESET))
+			recover(ih, cause);
+		break;
+	case HIDI2C_CAUSE_HANG:
+		weigh_hang(ih);
+		break;
+	case HIDI2C_CAUSE_RESTART:
+		recover(ih, cause);
+		break;
+	default:
+		break;
+	}
+}
+
+/* Sends a lost mode report again, a few times, and once more if the bus was down all along. */
+static void resend(struct hidi2c *ih)
+{
+	ih->resend_at = 0;
+	if (ih->resends >= RESEND_WAITS || hidi2c_hid_may_be_flashing(&ih->hid))
+		return;
+
+	if (ih->resends++ >= RESENDS) {
+		if (!hidi2c_life_answers(&ih->life)) {
+			ih->resend_at = hidi2c_in_ms(RESEND_MS);
+			return;
 		}
+		ih->resends = RESEND_WAITS;
 	}
-}
-
-static int climb(struct hidi2c *ih, enum hidi2c_rung rung)
-{
-	int err;
-
-	if (rung >= HIDI2C_RUNG_POWER) {
-		hidi2c_input_set(ih, HIDI2C_INPUT_OFF);
-		if (!ih->ladder.failures)
-			hidi2c_hid_release(ih);
-		err = hidi2c_run_steps(ih, rung);
-		if (err)
-			return err;
-		hidi2c_input_set(ih, HIDI2C_INPUT_ON);
-	}
-
-	/* What was seen up to here is about to be mended. */
-	clear_bit(HIDI2C_CAUSE_LOST_WRITE, &ih->evidence);
-	err = hidi2c_hid_restore(ih);
-	if (!err && ih->was_reset && hidi2c_quirk(ih, HIDI2C_QUIRK_LATE_POWER_ON))
-		err = hidi2c_power_on(ih);
-	return err;
+	hidi2c_record(&ih->owner, HIDI2C_CAUSE_LOST_WRITE);
+	if (!hidi2c_modes_replay(&ih->hid, true))
+		ih->resends = 0;
 }
 
 static void succeeded(struct hidi2c *ih)
 {
-	if (ih->state == HIDI2C_STARTING && ih->ladder.failures)
-		dev_info(ih->dev, "started at try %u\n", ih->ladder.failures + 1);
-	if (ih->state == HIDI2C_STARTING && hidi2c_input_source(ih) == HIDI2C_SOURCE_NO_IRQ)
-		dev_info(ih->dev, "has no interrupt of its own; polling\n");
+	struct hidi2c_owner *owner = &ih->owner;
 
-	ih->was_reset = false;
-	ih->lost_settings = false;
-	hidi2c_ladder_done(&ih->ladder);
+	if (owner->state == HIDI2C_STARTING) {
+		if (ih->ladder.failures || hidi2c_node_retaken(ih->node))
+			dev_info(owner->dev, "started, though not at the first try\n");
+		if (hidi2c_input_source(&ih->input) == HIDI2C_SOURCE_NO_IRQ)
+			dev_info(owner->dev, "has no interrupt of its own; polling\n");
+	}
+
+	/* If RESET was answered by now, this replay is in time. */
+	clear_bit(HIDI2C_CAUSE_LATE_ANSWER, &owner->evidence);
+	ih->resends = 0;
+	ih->resend_at = 0;
+	hidi2c_modes_replay(&ih->hid, true);
+	hidi2c_ladder_done(&ih->ladder, ktime_get());
 	hidi2c_node_set_result(ih->node, HIDI2C_STEP_NONE, 0);
-	set_state(ih, HIDI2C_RUNNING);
-	complete(&ih->first_try);
+	hidi2c_set_state(owner, HIDI2C_RUNNING);
+	complete(&owner->first_try);
 
-	hidi2c_hid_confirm(ih);
-	hidi2c_gate_set(ih, HIDI2C_GATE_OPEN);
+	/* Confirm the modes that went early. */
+	if (hidi2c_sleep_until(owner, hidi2c_settled_at(&ih->wire)))
+		return;
+	hidi2c_modes_replay(&ih->hid, false);
+	if (ih->has_switch)
+		hidi2c_input_request_gpio(&ih->input);
 }
 
 static void log_failure(struct hidi2c *ih, int err, const char *outcome)
 {
+	enum hidi2c_step step = hidi2c_life_step(&ih->life);
 	/* Firmware lists parts that are not fitted, and some that are not ours. */
-	bool usual = !ih->hid && ih->step == HIDI2C_STEP_DESCRIPTOR &&
-		     (err == -ENXIO || err == -EREMOTEIO || err == -ENODEV);
+	bool usual = err == -ENODEV ||
+		     (!hidi2c_node_answered(ih->node) && (err == -ENXIO || err == -EREMOTEIO));
 
-	dev_printk(usual ? KERN_INFO : KERN_ERR, ih->dev,
+	dev_printk(usual ? KERN_INFO : KERN_ERR, ih->owner.dev,
 		   "step %d (%s) failed: %s (%d); %s, see \"hidi2cctl status\"\n",
-		   ih->step, hidi2c_step_name(ih->step), hidi2c_reason(err), err, outcome);
+		   step, hidi2c_step_name(step), hidi2c_reason(err), err, outcome);
 }
 
-static void give_up(struct hidi2c *ih, int err)
+static void give_up(struct hidi2c *ih, int err, bool retake)
 {
-	hidi2c_ladder_done(&ih->ladder);
-	hidi2c_gate_set(ih, HIDI2C_GATE_SHUT);
-	set_state(ih, HIDI2C_FAILED);
-	log_failure(ih, err, ih->hid ? "not trying again" : "leaving it to other drivers");
+	bool keep = hidi2c_hid_exists(&ih->hid);
+
+	hidi2c_ladder_done(&ih->ladder, ktime_get());
+	hidi2c_set_state(&ih->owner, HIDI2C_FAILED);
+	if (keep || !hidi2c_node_retaken(ih->node))
+		log_failure(ih, err, keep ? "not trying again" : "leaving it to other drivers");
 
 	/* Either probe refuses the device, or it has returned and the module must. */
-	if (!ih->hid && !atomic_xchg(&ih->probing, false))
-		hidi2c_node_let_go(ih->node, ih->dev);
+	if (!keep)
+		hidi2c_node_let_go(ih->node, ih->owner.dev, !atomic_xchg(&ih->probing, false),
+				   retake);
 }
 
 static void failed(struct hidi2c *ih, int err)
 {
 	struct hidi2c_ladder *ladder = &ih->ladder;
+	struct hidi2c_owner *owner = &ih->owner;
+	bool answered = hidi2c_node_answered(ih->node);
+	bool up_before = hidi2c_hid_exists(&ih->hid);
 	bool timed_out = ladder->timed_out;
 	ktime_t now = ktime_get();
 
-	hidi2c_input_set(ih, HIDI2C_INPUT_OFF);
-	hidi2c_gate_set(ih, HIDI2C_GATE_CLOSED);
-	hidi2c_node_set_result(ih->node, ih->step, err);
-	hidi2c_ladder_failed(ladder, err, READ_ONCE(ih->quirks), now);
+	/* A device that refuses a command may send input all the same. */
+	hidi2c_input_set(&ih->input, up_before ? HIDI2C_INPUT_LISTEN : HIDI2C_INPUT_OFF);
+	hidi2c_gate_set(&ih->hid, HIDI2C_GATE_SHUT);
+	hidi2c_node_set_result(ih->node, hidi2c_life_step(&ih->life), err);
+	hidi2c_ladder_failed(ladder, err, hidi2c_quirks_in_force(&ih->quirks), now);
 
-	if (hidi2c_quirk(ih, HIDI2C_QUIRK_SINGLE_TRY) ||
-	    (!ih->hid && hidi2c_ladder_hopeless(ladder, err, now))) {
-		give_up(ih, err);
+	if (quirk(ih, HIDI2C_QUIRK_SINGLE_TRY) || err == -ENODEV || err == -EMSGSIZE) {
+		give_up(ih, err, false);
+		return;
+	}
+	/* Held, it may keep pins from a second source; let go later, it may switch that off. */
+	if (!answered && (hidi2c_ladder_held_enough(ladder, now) ||
+			  (ladder->failures == 1 && !ladder->timed_out &&
+			   hidi2c_node_has_rival(ih->node, owner->dev)))) {
+		give_up(ih, err, true);
 		return;
 	}
 
-	if (ih->state == HIDI2C_WAKING) {
-		count_recovery(ih, HIDI2C_CAUSE_WAKE);
-		set_state(ih, HIDI2C_RECOVERING);
-	} else if (ih->state == HIDI2C_STARTING && ladder->failures == 1) {
-		count_recovery(ih, HIDI2C_CAUSE_START);
+	if (owner->state == HIDI2C_WAKING) {
+		hidi2c_record(owner, HIDI2C_CAUSE_WAKE);
+		hidi2c_set_state(owner, HIDI2C_RECOVERING);
+	} else if (owner->state == HIDI2C_STARTING && ladder->failures == 1) {
+		hidi2c_record(owner, HIDI2C_CAUSE_START);
 	}
-	if ((err == -ETIMEDOUT && !timed_out) || (ih->hid && ladder->failures == LOG_FAILURES))
+	if (ladder->timed_out ? !timed_out : answered && ladder->failures == LOG_FAILURES)
 		log_failure(ih, err, "still trying");
-	work_in(ih, ktime_ms_delta(ladder->due, now) + 1);
+}
+
+static enum hidi2c_occasion occasion(struct hidi2c *ih)
+{
+	if (ih->ladder.asked)
+		return HIDI2C_FOR_RESTART;
+	if (ih->owner.state == HIDI2C_STARTING)
+		return HIDI2C_FOR_START;
+	return ih->owner.state == HIDI2C_WAKING ? HIDI2C_FOR_WAKE : HIDI2C_FOR_FAULT;
+}
+
+static void make_try(struct hidi2c *ih)
+{
+	bool may_cut = ih->ladder.rung == HIDI2C_RUNG_CUT && hidi2c_life_may_cut(&ih->life);
+	enum hidi2c_occasion why = occasion(ih);
+	enum hidi2c_rung rung;
+	int err;
+
+	rung = hidi2c_ladder_take(&ih->ladder, may_cut, hidi2c_input_last_report(&ih->input),
+				  ktime_get());
+	err = hidi2c_life_try(&ih->life, rung, why);
+	if (!err && rung >= HIDI2C_RUNG_ENUMERATE && ++ih->hid_probes < HID_PROBES &&
+	    !quirk(ih, HIDI2C_QUIRK_SINGLE_TRY))
+		err = hidi2c_hid_probe_error(&ih->hid);
+
+	if (!err)
+		succeeded(ih);
+	else if (!hidi2c_parked(&ih->owner))
+		failed(ih, err);
+	complete(&ih->owner.first_try);
 }
 
 static void hidi2c_work(struct work_struct *work)
 {
-	struct hidi2c *ih = container_of(work, struct hidi2c, work.work);
-	struct hidi2c_ladder *ladder = &ih->ladder;
-	ktime_t now;
-	int err;
+	struct hidi2c *ih = container_of(work, struct hidi2c, owner.work.work);
+	unsigned long evidence;
+	unsigned int cause;
 
-	if (READ_ONCE(ih->parked))
+	if (hidi2c_parked(&ih->owner))
 		return;
 
-	weigh_evidence(ih);
-	if (!ladder->rung)
-		return;
-	now = ktime_get();
-	if (ktime_before(now, ladder->due)) {
-		work_in(ih, ktime_ms_delta(ladder->due, now) + 1);
-		return;
-	}
-	if (!hidi2c_gate_try_close(ih)) {
-		work_in(ih, HELD_OFF_MS);
-		return;
+	evidence = xchg(&ih->owner.evidence, 0);
+	for_each_set_bit(cause, &evidence, HIDI2C_CAUSES)
+		weigh(ih, cause);
+
+	if (ih->ladder.rung) {
+		if (ktime_get() >= ih->ladder.due)
+			make_try(ih);
+	} else if (ih->resend_at && ktime_get() >= ih->resend_at) {
+		resend(ih);
 	}
 
-	if (!ih->hid) {
-		ladder->rung = HIDI2C_RUNG_ENUMERATE;
-		set_state(ih, HIDI2C_STARTING);
-	} else if (ih->state != HIDI2C_WAKING) {
-		set_state(ih, HIDI2C_RECOVERING);
-	}
-	ih->slow = ladder->failures || (ih->hid && (ih->state != HIDI2C_WAKING ||
-						    ladder->rung > HIDI2C_RUNG_POWER));
-	ladder->tried = now;
-
-	err = climb(ih, ladder->rung);
-	kfree(ih->report_desc);
-	ih->report_desc = NULL;
-
-	if (!err)
-		succeeded(ih);
-	else if (!READ_ONCE(ih->parked))
-		failed(ih, err);
-	complete(&ih->first_try);
+	if (ih->ladder.rung || ih->resend_at)
+		work_at(ih, ih->ladder.rung ? ih->ladder.due : ih->resend_at);
 }
 
-/* Makes the caller the owner. A try that this cuts short stays on the ladder. */
+/* Makes the caller the owner. */
 static void park(struct hidi2c *ih)
 {
-	WRITE_ONCE(ih->parked, true);
-	wake_up_all(&ih->wait);
-	cancel_delayed_work_sync(&ih->work);
+	WRITE_ONCE(ih->owner.parked, true);
+	wake_up_all(&ih->owner.wait);
+	cancel_delayed_work_sync(&ih->owner.work);
 
 	/* No request may be left waiting for the work. */
-	if (ih->state != HIDI2C_RUNNING)
-		hidi2c_gate_set(ih, HIDI2C_GATE_SHUT);
+	if (ih->owner.state != HIDI2C_RUNNING)
+		hidi2c_gate_set(&ih->hid, HIDI2C_GATE_SHUT);
 }
 
 static void unpark(struct hidi2c *ih)
 {
-	WRITE_ONCE(ih->parked, false);
-	mod_delayed_work(system_unbound_wq, &ih->work, 0);
+	WRITE_ONCE(ih->owner.parked, false);
+	mod_delayed_work(hidi2c_queue, &ih->owner.work, 0);
 }
 
 static void stop(struct hidi2c *ih, bool sleep)
 {
-	hidi2c_gate_set(ih, HIDI2C_GATE_SHUT);
-	/* The interrupt goes last, so that no unread report holds the line. */
-	if (ih->input.mode == HIDI2C_INPUT_ON)
-		hidi2c_input_set(ih, HIDI2C_INPUT_LISTEN);
-	if (sleep)
-		hidi2c_power_off(ih);
-	hidi2c_input_set(ih, HIDI2C_INPUT_OFF);
-	/* Faults reported meanwhile have queued it. */
-	cancel_delayed_work_sync(&ih->work);
+	hidi2c_life_rest(&ih->life, sleep);
+	/* Evidence has queued it meanwhile. */
+	cancel_delayed_work_sync(&ih->owner.work);
 }
 
-int hidi2c_probe(struct i2c_client *client, struct hidi2c_node *node,
-		 const struct hidi2c_facts *facts)
+static struct hidi2c *create(struct device *dev, struct hidi2c_node *node,
+			     const struct hidi2c_facts *facts)
 {
-	struct hidi2c *ih = devm_kzalloc(&client->dev, sizeof(*ih), GFP_KERNEL);
+	struct hidi2c *ih = devm_kzalloc(dev, sizeof(*ih), GFP_KERNEL);
 	int err;
 
 	if (!ih)
-		return -ENOMEM;
+		return ERR_PTR(-ENOMEM);
 
-	i2c_set_clientdata(client, ih);
-	ih->client = client;
-	ih->dev = &client->dev;
 	ih->node = node;
-	ih->facts = *facts;
-	ih->quirks = hidi2c_quirks_lookup(facts->id, 0, 0);
-	ih->known_quirks = ih->quirks;
-	ih->ladder.rung = HIDI2C_RUNG_ENUMERATE;
-	mutex_init(&ih->lock);
-	sema_init(&ih->awake, 1);
+	ih->has_switch = facts->power_down;
+	ih->switches_power = facts->switches_power;
 	atomic_set(&ih->probing, true);
-	init_completion(&ih->first_try);
-	init_waitqueue_head(&ih->wait);
-	INIT_DELAYED_WORK(&ih->work, hidi2c_work);
-	hidi2c_input_init(ih);
+	ih->life = (struct hidi2c_life) {
+		.owner = &ih->owner, .hid = &ih->hid, .input = &ih->input, .wire = &ih->wire,
+		.quirks = &ih->quirks, .node = node, .facts = *facts,
+	};
+	dev_set_drvdata(dev, &ih->life);
 
-	err = hidi2c_report_resize(ih, HIDI2C_MIN_FRAME) ?: hidi2c_overrides_demand(ih);
-	trace_hidi2c_step(ih->dev, HIDI2C_STEP_FIRMWARE, err);
+	hidi2c_owner_init(&ih->owner, dev, hidi2c_queue, hidi2c_work);
+	hidi2c_quirks_init(&ih->quirks);
+	hidi2c_wire_init(&ih->wire, &ih->owner, &ih->quirks);
+	hidi2c_hid_init(&ih->hid, &ih->owner, &ih->wire, &ih->input, &ih->quirks,
+			facts->hid_quirks);
+	err = hidi2c_input_init(&ih->input, &ih->owner, &ih->wire, &ih->quirks, facts->get_line);
+	return err ? ERR_PTR(err) : ih;
+}
+
+int hidi2c_probe(struct i2c_client *client,
+		 int (*describe)(struct i2c_client *client, struct hidi2c_facts *facts))
+{
+	struct hidi2c_facts facts = { .descriptor_register = -ENODATA, .dsm_functions = -ENODATA };
+	struct hidi2c_node *node = hidi2c_node_claim(client);
+	struct hidi2c *ih;
+	int err;
+
+	if (IS_ERR(node))
+		return PTR_ERR(node);
+
+	err = describe(client, &facts);
+	hidi2c_node_set_facts(node, &facts);
 	if (err) {
-		ih->step = HIDI2C_STEP_FIRMWARE;
-		hidi2c_node_set_result(node, ih->step, err);
-		give_up(ih, err);
+		trace_hidi2c_step(&client->dev, HIDI2C_STEP_FIRMWARE, err);
+		hidi2c_node_set_result(node, HIDI2C_STEP_FIRMWARE, err);
+		return err == -EPROBE_DEFER ? err : -ENODEV;
+	}
+
+	ih = create(&client->dev, node, &facts);
+	if (IS_ERR(ih))
+		return PTR_ERR(ih);
+
+	err = hidi2c_life_begin(&ih->life);
+	trace_hidi2c_step(&client->dev, HIDI2C_STEP_FIRMWARE, err);
+	if (err) {
+		hidi2c_node_set_result(node, HIDI2C_STEP_FIRMWARE, err);
+		give_up(ih, err, false);
 	} else {
+		enter_ladder(ih, HIDI2C_CAUSE_START);
 		unpark(ih);
-		wait_for_completion_timeout(&ih->first_try, msecs_to_jiffies(PROBE_WAIT_MS));
+		wait_for_completion_timeout(&ih->owner.first_try, msecs_to_jiffies(PROBE_WAIT_MS));
 	}
 
 	if (atomic_xchg(&ih->probing, false))
@@ -293,81 +387,103 @@ int hidi2c_probe(struct i2c_client *client, struct hidi2c_node *node,
 
 void hidi2c_remove(struct i2c_client *client)
 {
-	struct hidi2c *ih = i2c_get_clientdata(client);
+	struct hidi2c *ih = to_hidi2c(&client->dev);
 
 	park(ih);
-	hidi2c_hid_destroy(ih);
-	stop(ih, !hidi2c_quirk(ih, HIDI2C_QUIRK_STAY_AWAKE));
-	hidi2c_input_free(ih);
-	hidi2c_overrides_free(ih);
-	kfree(ih->input.frame);
-	kfree(ih->input.previous);
+	hidi2c_hid_destroy(&ih->hid);
+	stop(ih, !quirk(ih, HIDI2C_QUIRK_STAY_AWAKE));
+	hidi2c_input_free(&ih->input);
+	hidi2c_life_end(&ih->life);
 }
 
 void hidi2c_shutdown(struct i2c_client *client)
 {
-	struct hidi2c *ih = i2c_get_clientdata(client);
+	struct hidi2c *ih = to_hidi2c(&client->dev);
 
 	park(ih);
 	stop(ih, true);
-	hidi2c_input_free(ih);
+	hidi2c_input_release_irq(&ih->input);
 }
 
 int hidi2c_prepare(struct device *dev)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
-
-	down(&ih->awake);
+	down(&to_hidi2c(dev)->owner.awake);
 	return 0;
 }
 
 void hidi2c_complete(struct device *dev)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
-
-	up(&ih->awake);
+	hidi2c_allow_sleep(&to_hidi2c(dev)->owner);
 }
 
 int hidi2c_suspend(struct device *dev)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
+	struct i2c_client *client = to_i2c_client(dev);
+	struct hidi2c *ih = to_hidi2c(dev);
+	int err;
 
 	park(ih);
-	if (ih->state == HIDI2C_RUNNING) {
-		int err = hidi2c_hid_suspend(ih);
-
-		if (err) {
-			unpark(ih);
-			return err;
-		}
+	err = hidi2c_hid_suspend(&ih->hid);
+	if (err) {
+		unpark(ih);
+		return err;
 	}
-	stop(ih, !hidi2c_quirk(ih, HIDI2C_QUIRK_STAY_AWAKE));
 
 	/* The I2C core arms the line for wake-up, and a stuck one would end every sleep. */
-	ih->wake_irq_cleared = (ih->client->flags & I2C_CLIENT_WAKE) && ih->client->irq > 0 &&
-			       !hidi2c_input_trusted(ih);
+	hidi2c_input_tell(&ih->input, HIDI2C_EV_SLEEP);
+	ih->wake_irq_cleared = (client->flags & I2C_CLIENT_WAKE) && client->irq > 0 &&
+			       !hidi2c_input_trusted(&ih->input) &&
+			       device_property_match_string(dev, "interrupt-names", "wakeup") < 0;
 	if (ih->wake_irq_cleared)
 		dev_pm_clear_wake_irq(dev);
 
+	stop(ih, !quirk(ih, HIDI2C_QUIRK_STAY_AWAKE));
+	if (ih->has_switch)
+		hidi2c_input_release_gpio(&ih->input);
+	if (ih->switches_power && !device_may_wakeup(dev))
+		hidi2c_life_power_down(&ih->life);
+
 	/* A device that is being let go stays failed. */
-	if (ih->hid || ih->state != HIDI2C_FAILED)
-		set_state(ih, HIDI2C_SUSPENDED);
+	if (hidi2c_hid_exists(&ih->hid) || ih->owner.state != HIDI2C_FAILED)
+		hidi2c_set_state(&ih->owner, HIDI2C_SUSPENDED);
 	return 0;
 }
 
 /* Only queues the work, so that no device holds up the system's resume. */
 int hidi2c_resume(struct device *dev)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
+	struct hidi2c *ih = to_hidi2c(dev);
+	bool up_before = hidi2c_hid_exists(&ih->hid);
 
 	if (ih->wake_irq_cleared)
-		dev_pm_set_wake_irq(dev, ih->client->irq);
-	if (ih->state == HIDI2C_FAILED)
+		dev_pm_set_wake_irq(dev, to_i2c_client(dev)->irq);
+	if (ih->owner.state == HIDI2C_FAILED)
 		return 0;
 
-	hidi2c_ladder_wake(&ih->ladder, READ_ONCE(ih->quirks), ktime_get());
-	set_state(ih, HIDI2C_WAKING);
-	hidi2c_gate_set(ih, HIDI2C_GATE_CLOSED);
+	enter_ladder(ih, HIDI2C_CAUSE_WAKE);
+	hidi2c_set_state(&ih->owner, up_before ? HIDI2C_WAKING : HIDI2C_STARTING);
+	hidi2c_gate_set(&ih->hid, HIDI2C_GATE_CLOSED);
 	unpark(ih);
 	return 0;
+}
+
+int hidi2c_core_init(void)
+{
+	int err;
+
+	hidi2c_rules_set_strict(true);
+	hidi2c_queue = alloc_workqueue(HIDI2C_NAME, WQ_UNBOUND, 0);
+	if (!hidi2c_queue)
+		return -ENOMEM;
+	err = hidi2c_nodes_init();
+	if (err)
+		destroy_workqueue(hidi2c_queue);
+	return err;
+}
+
+/* After the I2C driver is gone. */
+void hidi2c_core_exit(void)
+{
+	hidi2c_nodes_exit();
+	destroy_workqueue(hidi2c_queue);
 }

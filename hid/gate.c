@@ -1,93 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Keeps the HID core's requests and the owner's work out of each other's way.
- * A request waits while the device wakes or is mended; mending waits while
- * hidraw is writing, since that may be a firmware update.
+ * Keeps the HID core's requests and the owner's tries out of each other's way.
+ * The gate stays closed for one try at most, so no request needs a time-out.
  */
 
-#include "i2c-hid.h"
+#include <linux/cleanup.h>
 
-#define WAIT_MS			5000	/* the longest that a request waits */
-#define HOLD_OFF_OPEN_MS	5000	/* from a hidraw write to a recovery, */
-#define HOLD_OFF_CLOSED_MS	2000	/* or once the writer has left */
-
-static void gate_move(struct hidi2c *ih, enum hidi2c_gate gate)
-{
-	/* Requests to a device that stays dead should not each wait anew. */
-	if (ih->gate != HIDI2C_GATE_CLOSED || gate != HIDI2C_GATE_CLOSED)
-		ih->gate_deadline = hidi2c_in_ms(WAIT_MS);
-	WRITE_ONCE(ih->gate, gate);
-	wake_up_all(&ih->wait);
-}
+#include "hid/hid.h"
 
 /* Also waits for the request that is on the wire. */
-void hidi2c_gate_set(struct hidi2c *ih, enum hidi2c_gate gate)
+void hidi2c_gate_set(struct hidi2c_hid *hid, enum hidi2c_gate gate)
 {
-	guard(mutex)(&ih->lock);
-	gate_move(ih, gate);
-}
-
-/* Return: false in a run of hidraw writes, which the gate is left open for. */
-bool hidi2c_gate_try_close(struct hidi2c *ih)
-{
-	int hold_off = READ_ONCE(ih->hidraw_open) ? HOLD_OFF_OPEN_MS : HOLD_OFF_CLOSED_MS;
-
-	guard(mutex)(&ih->lock);
-	if (ih->gate == HIDI2C_GATE_OPEN && ih->raw_write_at &&
-	    ktime_ms_delta(ktime_get(), ih->raw_write_at) < hold_off)
-		return false;
-	gate_move(ih, HIDI2C_GATE_CLOSED);
-	return true;
-}
-
-/* The device has just been powered on, by us or by itself. */
-void hidi2c_gate_unsettle(struct hidi2c *ih)
-{
-	guard(mutex)(&ih->lock);
-	ih->settled_at = hidi2c_in_ms(HIDI2C_SETTLE_MS);
+	guard(mutex)(&hid->lock);
+	WRITE_ONCE(hid->gate, gate);
+	wake_up_all(&hid->wait);
 }
 
 /**
  * hidi2c_gate_pass() - wait until a request may go to the device
- * @ih: the device, whose lock is held; it is dropped while waiting
- * @write: the request changes something
- * @raw: it comes from hidraw
- * @may_be_early: the owner will have this write made again if it may be lost
+ * @hid: whose lock is held; it is dropped while waiting
+ * @write: the request also waits until the device heeds writes
  *
- * Return: 0, -ESHUTDOWN if the device is asleep or going away, or -ETIMEDOUT.
+ * Return: 0, or -ESHUTDOWN if the device is asleep, failing or going away.
  */
-int hidi2c_gate_pass(struct hidi2c *ih, bool write, bool raw, bool may_be_early)
+int hidi2c_gate_pass(struct hidi2c_hid *hid, bool write)
 {
-	ktime_t deadline = hidi2c_in_ms(WAIT_MS);
-
 	for (;;) {
-		enum hidi2c_gate gate = ih->gate;
-		ktime_t now = ktime_get();
-		ktime_t until;
+		enum hidi2c_gate gate = hid->gate;
+		ktime_t until = KTIME_MAX;
 
-		if (gate == HIDI2C_GATE_SHUT)
+		/* A try waits for the delivery that is under way, so that cannot wait for it. */
+		if (gate == HIDI2C_GATE_SHUT ||
+		    (gate == HIDI2C_GATE_CLOSED && hidi2c_input_delivering(hid->input)))
 			return -ESHUTDOWN;
-
-		if (gate == HIDI2C_GATE_CLOSED || (gate == HIDI2C_GATE_AJAR && write && raw)) {
-			until = min(deadline, ih->gate_deadline);
-			if (now >= until)
-				return -ETIMEDOUT;
-		} else {
-			until = ih->settled_at;
-			if (!write || now >= until)
-				break;
-			if (may_be_early && gate == HIDI2C_GATE_AJAR) {
-				ih->wrote_early = true;
-				break;
-			}
+		if (gate == HIDI2C_GATE_OPEN) {
+			until = hidi2c_settled_at(hid->wire);
+			if (!write || ktime_get() >= until)
+				return 0;
 		}
 
-		mutex_unlock(&ih->lock);
-		wait_event_hrtimeout(ih->wait, READ_ONCE(ih->gate) != gate, until - now);
-		mutex_lock(&ih->lock);
+		mutex_unlock(&hid->lock);
+		wait_event_hrtimeout(hid->wait, READ_ONCE(hid->gate) != gate,
+				     hidi2c_time_to(until));
+		mutex_lock(&hid->lock);
 	}
-
-	if (write && raw)
-		ih->raw_write_at = ktime_get();
-	return 0;
 }

@@ -1,460 +1,390 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * When to read a report: on the interrupt, or by polling while there is
- * evidence against the interrupt. Three contexts, all under input.lock:
+ * The interrupt and the poll. They only do I/O: every event goes to the judge,
+ * under the lock, and its verdict is carried out here.
  *
- * - The interrupt reads one frame. It ends any polling that waited for it, and
- *   masks itself if it keeps bringing nothing.
- * - The poll work reads while the source is not the interrupt. Otherwise it
- *   runs once after a burst, to judge what the burst left behind.
+ * - The interrupt thread reads one frame.
+ * - The poller gives the judge a tick when that is due, and reads if told to. It
+ *   has an interrupt thread's priority, so that a busy machine loses no reports.
  * - The watch looks at the line's level now and then. It costs no transfer and,
  *   being deferrable, wakes no CPU.
  */
 
-#include <linux/delay.h>
+#include <linux/cleanup.h>
 #include <linux/gpio/consumer.h>
 #include <linux/interrupt.h>
 #include <linux/irq.h>
+#include <linux/kthread.h>
 
-#include "i2c-hid.h"
+#include "compat.h"
+#include "input/input.h"
 
-#define POLL_FAST_US	3000
-#define POLL_REST_US	20000
-#define POLL_SLACK_US	200
-#define POLL_TIMEOUT_MS	1500	/* the pause after the controller timed out */
-#define REST_MS		250	/* without a report, before the poll slows */
-#define FOLLOW_UP_MS	20
-#define WATCH_MS	200
-#define DELIVERY_US	10000	/* by when an asserted line has interrupted */
-#define TRAIL_US	2000	/* sooner after a frame than a device can reset */
-#define MAX_RESETS	2	/* more zeros than this before the follow-up are a flood */
+#define WATCH_MS	100
 
-/* A storm is this many interrupts in a row that bring nothing, ... */
-#define STORM_COUNT	256
-/* ... or fewer that go on for this long, ... */
-#define SLOW_STORM_COUNT 16
-#define SLOW_STORM_MS	1500
-/* ... or fewer still on a line that was stuck a moment ago. */
-#define RELAPSE_COUNT	8
-#define SUSPECT_MS	2000
-#define RETRY_MS	2000
-
-enum hidi2c_source hidi2c_input_source(const struct hidi2c *ih)
+enum hidi2c_source hidi2c_input_source(const struct hidi2c_input *in)
 {
-	if (hidi2c_quirk(ih, HIDI2C_QUIRK_POLL))
+	if (hidi2c_quirk(in->quirks, HIDI2C_QUIRK_POLL))
 		return HIDI2C_SOURCE_QUIRK;
-	return READ_ONCE(ih->input.source);
+	return READ_ONCE(in->no_irq) ? HIDI2C_SOURCE_NO_IRQ : hidi2c_judge_source(&in->judge);
 }
 
-static bool suspect(const struct hidi2c_input *in)
+static enum hidi2c_level level(const struct hidi2c_input *in)
 {
-	return ktime_before(ktime_get(), READ_ONCE(in->suspect_until));
+	struct gpio_desc *line = READ_ONCE(in->line);
+	int value = line ? gpiod_get_value(line) : -ENODEV;
+
+	if (value < 0)
+		return HIDI2C_LEVEL_UNKNOWN;
+	return value ? HIDI2C_LEVEL_ASSERTED : HIDI2C_LEVEL_IDLE;
 }
 
-/* Whether an interrupt, if one comes, means that the device has something to say. */
-bool hidi2c_input_trusted(const struct hidi2c *ih)
+static void kick(struct hidi2c_input *in)
 {
-	return ih->input.irq && hidi2c_input_source(ih) < HIDI2C_SOURCE_STUCK &&
-	       !suspect(&ih->input);
+	WRITE_ONCE(in->kicked, true);
+	wake_up(&in->wait);
 }
 
-static bool level_known(const struct hidi2c_input *in)
+static struct hidi2c_verdict consult(struct hidi2c_input *in, struct hidi2c_event *e)
 {
-	return in->seen_asserted && in->seen_idle;
+	lockdep_assert_held(&in->lock);
+	e->now = ktime_get();
+	e->on = in->mode == HIDI2C_INPUT_ON;
+	e->open = READ_ONCE(in->opened);
+	e->blind = hidi2c_input_source(in) >= HIDI2C_SOURCE_QUIRK;
+	e->heal = !hidi2c_quirk(in->quirks, HIDI2C_QUIRK_SINGLE_TRY);
+	e->mode_at = atomic64_read(&in->mode_at);
+	return hidi2c_judge(&in->judge, e);
 }
 
-static bool asserted(const struct hidi2c_input *in)
+/* Passes the evidence on, and makes the interrupt's mask agree with the source. */
+static void carry_out(struct hidi2c_input *in, const struct hidi2c_verdict *v)
 {
-	return in->line && gpiod_get_value(in->line) > 0;
-}
+	bool unmask = in->irq && in->mode != HIDI2C_INPUT_OFF &&
+		      hidi2c_input_source(in) < HIDI2C_SOURCE_STUCK;
+	unsigned int cause;
 
-static void poll_in(struct hidi2c_input *in, unsigned int ms)
-{
-	if (in->mode == HIDI2C_INPUT_ON)
-		mod_delayed_work(system_unbound_wq, &in->poll, msecs_to_jiffies(ms));
-}
-
-/* Makes the interrupt's mask and the poll agree with the mode and the source. */
-static void switch_to(struct hidi2c *ih, enum hidi2c_source source)
-{
-	struct hidi2c_input *in = &ih->input;
-	bool unmask;
-
-	WRITE_ONCE(in->source, source);
-	in->unannounced = 0;
-	unmask = in->mode != HIDI2C_INPUT_OFF && hidi2c_input_source(ih) < HIDI2C_SOURCE_STUCK;
 	if (unmask && !in->unmasked)
 		enable_irq(in->irq);
 	else if (!unmask && in->unmasked)
 		disable_irq_nosync(in->irq);
 	in->unmasked = unmask;
-	poll_in(in, 0);
+
+	for_each_set_bit(cause, &v->evidence, HIDI2C_CAUSES)
+		hidi2c_tell(in->owner, cause);
 }
 
-static void retry_stuck_line(struct hidi2c *ih)
+/* Return: when the next tick is due. */
+static ktime_t read_frame(struct hidi2c_input *in, enum hidi2c_happening what, ktime_t began)
 {
-	struct hidi2c_input *in = &ih->input;
+	struct hidi2c_event e = { .what = what, .began = began };
+	bool polled = what == HIDI2C_EV_POLL;
+	struct hidi2c_verdict v;
 
-	in->barren = 0;
-	WRITE_ONCE(in->suspect_until, hidi2c_in_ms(SUSPECT_MS));
-	/* A line that is still asserted gives no new edge. */
-	switch_to(ih, in->edge ? HIDI2C_SOURCE_UNPROVEN : HIDI2C_SOURCE_IRQ);
-}
+	/* Nothing that the judge can do without may delay an interrupt's report. */
+	if (polled || !in->judge.line.seen_asserted)
+		e.level_before = level(in);
+	hidi2c_frames_fetch(in, &e);
+	if (polled)
+		e.level = level(in);
+	e.contact = e.frame < 0 && hidi2c_keys_touching(in);
 
-/* A pause this long ends a run of barren interrupts. Some kinds are fine in plenty. */
-static s64 quiet_ms(int frame)
-{
-	switch (frame) {
-	case HIDI2C_FRAME_BARE:
-		return 2;
-	case HIDI2C_FRAME_ZERO:
-	case HIDI2C_FRAME_ONES:
-		return 25;
-	default:
-		return 250;
-	}
-}
-
-static bool storm(struct hidi2c_input *in, int frame, ktime_t asked)
-{
-	/* Waiting for more would hog the bus, or wait for an edge that never comes. */
-	if (frame == -ETIMEDOUT || (frame < 0 && in->edge))
-		return true;
-
-	/* Reports may hide a storm for as long as a stroke lasts. */
-	if (suspect(in))
-		WRITE_ONCE(in->suspect_until, hidi2c_in_ms(SUSPECT_MS));
-
-	if (ktime_ms_delta(asked, in->last_irq) >= quiet_ms(frame))
-		in->barren = 0;
-	if (!in->barren++)
-		in->barren_since = asked;
-
-	return in->barren >= (suspect(in) ? RELAPSE_COUNT : STORM_COUNT) ||
-	       (in->barren >= SLOW_STORM_COUNT &&
-		ktime_ms_delta(asked, in->barren_since) >= SLOW_STORM_MS);
-}
-
-/* A length of 0 that no RESET asked for: the device may have reset itself. */
-static void unasked_zero(struct hidi2c_input *in, ktime_t asked, bool was_polling)
-{
-	s64 after_report = ktime_us_delta(asked, in->last_report);
-
-	/* The poll took the report that this interrupt was for. */
-	if (was_polling && after_report < POLL_FAST_US)
-		return;
-
-	/* Some devices are slow to release the line. After a report, believe them once. */
-	if (ktime_us_delta(asked, in->answered_at) < TRAIL_US) {
-		in->trails = true;
-		return;
-	}
-	if (after_report < TRAIL_US) {
-		if (in->trails && !in->zeros)
-			return;
-		in->trails = true;
-	}
-
-	if (!in->zeros++) {
-		in->zeros_since = asked;
-		poll_in(in, FOLLOW_UP_MS);
-	}
+	v = consult(in, &e);
+	WRITE_ONCE(in->deliverer, current);
+	hidi2c_frames_deliver(in, &e, &v);
+	WRITE_ONCE(in->deliverer, NULL);
+	hidi2c_count(in->owner, polled ? HIDI2C_COUNT_POLLS : HIDI2C_COUNT_INTERRUPTS);
+	carry_out(in, &v);
+	return v.due;
 }
 
 static irqreturn_t hidi2c_irq(int irq, void *data)
 {
-	struct hidi2c *ih = data;
-	struct hidi2c_input *in = &ih->input;
-	ktime_t asked = ktime_get();
-	bool was_polling;
-	int frame;
+	struct hidi2c_input *in = data;
+	ktime_t due, began = ktime_get();
+	bool resetting;
 
-	hidi2c_count(ih, HIDI2C_COUNT_INTERRUPTS);
+	WRITE_ONCE(in->irq_waits, true);
 	guard(mutex)(&in->lock);
+	WRITE_ONCE(in->irq_waits, false);
 
-	was_polling = in->source != HIDI2C_SOURCE_IRQ;
-	if (was_polling && in->source != HIDI2C_SOURCE_STUCK)
-		switch_to(ih, HIDI2C_SOURCE_IRQ);
-	if (!in->seen_asserted)
-		in->seen_asserted = asserted(in);
+	resetting = in->judge.reset.awaited;
+	due = read_frame(in, HIDI2C_EV_INTERRUPT, began);
+	if (resetting)
+		wake_up_all(&in->owner->wait);
 
-	frame = hidi2c_report_fetch(ih, true);
-	if (in->resetting) {
-		/* What comes before the sentinel is discarded. */
-		if ((frame == HIDI2C_FRAME_ZERO || frame == HIDI2C_FRAME_BARE) &&
-		    !ktime_before(asked, in->reset_at)) {
-			in->answered_at = ktime_get();
-			in->crossed = ktime_before(asked, in->sent_at);
-			WRITE_ONCE(in->resetting, false);
-			wake_up_all(&ih->wait);
-		}
-	} else if (was_polling && frame == HIDI2C_FRAME_REPORT &&
-		   ktime_us_delta(asked, in->last_report) < POLL_FAST_US) {
-		hidi2c_report_sift(ih, frame);
-		in->equal = 0;
-	} else if (frame == HIDI2C_FRAME_REPORT) {
-		hidi2c_report_deliver(ih);
-	} else if (frame == HIDI2C_FRAME_ZERO) {
-		unasked_zero(in, asked, was_polling);
-	}
-
-	if (frame == HIDI2C_FRAME_REPORT) {
-		in->barren = 0;
-	} else if (storm(in, frame, asked)) {
-		hidi2c_report_fault(ih, suspect(in) ? HIDI2C_CAUSE_RELAPSE : HIDI2C_CAUSE_STORM);
-		in->zeros = 0;
-		in->retry_at = hidi2c_in_ms(RETRY_MS);
-		switch_to(ih, HIDI2C_SOURCE_STUCK);
-	}
-
-	if (in->line && !in->seen_idle)
-		in->seen_idle = !asserted(in);
-	/* The device is in use, so a timer that wakes the CPU is in order. */
-	if (in->seen_asserted && in->mode == HIDI2C_INPUT_ON)
-		queue_delayed_work(system_unbound_wq, &in->poll, msecs_to_jiffies(FOLLOW_UP_MS));
-	in->last_irq = ktime_get();
+	/* By a timer, so that whoever waits for this report runs before the poller. */
+	if (due < in->due)
+		timer_reduce(&in->timer, jiffies + nsecs_to_jiffies(hidi2c_time_to(due)) + 1);
 	return IRQ_HANDLED;
 }
 
-/* Whether the line stays asserted, and no interrupt comes of it. Sleeps, so no lock. */
-static bool undelivered(struct hidi2c *ih)
+static ktime_t tick(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = &ih->input;
-	unsigned int interrupts = hidi2c_counted(ih, HIDI2C_COUNT_INTERRUPTS);
+	struct hidi2c_event e = { .what = HIDI2C_EV_TICK };
+	struct hidi2c_verdict v;
 
-	if (!level_known(in) || !asserted(in))
-		return false;
-	fsleep(DELIVERY_US);
-	return asserted(in) && synchronize_hardirq(in->irq) &&
-	       interrupts == hidi2c_counted(ih, HIDI2C_COUNT_INTERRUPTS);
+	/* That interrupt is what the judge must hear first. It will set the timer. */
+	if (in->mode != HIDI2C_INPUT_ON || READ_ONCE(in->irq_waits))
+		return KTIME_MAX;
+
+	if (in->line && READ_ONCE(in->opened) && in->judge.line.level_misses < HIDI2C_MAX_MISSES)
+		mod_timer(&in->watch, jiffies + msecs_to_jiffies(WATCH_MS));
+	else
+		timer_delete_sync(&in->watch);
+
+	e.level = level(in);
+	e.contact = hidi2c_keys_touching(in);
+	v = consult(in, &e);
+	carry_out(in, &v);
+	return v.read ? read_frame(in, HIDI2C_EV_POLL, ktime_get()) : v.due;
 }
 
-static void follow_up(struct hidi2c *ih)
+static int hidi2c_poller(void *data)
 {
-	struct hidi2c_input *in = &ih->input;
-	ktime_t began = ktime_get();
-	bool lost = undelivered(ih) && !hidi2c_quirk(ih, HIDI2C_QUIRK_SINGLE_TRY);
+	struct hidi2c_input *in = data;
 
+	sched_set_fifo(current);
+	while (!kthread_should_stop()) {
+		ktime_t due;
+
+		/* Pairs with the wake-up in kick(): the tick sees what was written before it. */
+		smp_store_mb(in->kicked, false);
+		scoped_guard(mutex, &in->lock) {
+			due = tick(in);
+			in->due = due;
+		}
+		wait_event_interruptible_hrtimeout(in->wait,
+						   READ_ONCE(in->kicked) || kthread_should_stop(),
+						   hidi2c_time_to(due));
+	}
+	return 0;
+}
+
+static void hidi2c_timer(struct timer_list *timer)
+{
+	kick(container_of(timer, struct hidi2c_input, timer));
+}
+
+static void hidi2c_watch(struct timer_list *timer)
+{
+	struct hidi2c_input *in = container_of(timer, struct hidi2c_input, watch);
+
+	if (level(in) == HIDI2C_LEVEL_ASSERTED)
+		kick(in);
+	else
+		mod_timer(&in->watch, jiffies + msecs_to_jiffies(WATCH_MS));
+}
+
+static void tell(struct hidi2c_input *in, enum hidi2c_happening what)
+{
+	struct hidi2c_event e = { .what = what };
+	struct hidi2c_verdict v = consult(in, &e);
+
+	carry_out(in, &v);
+}
+
+void hidi2c_input_tell(struct hidi2c_input *in, enum hidi2c_happening what)
+{
 	guard(mutex)(&in->lock);
-	if (hidi2c_input_source(ih) != HIDI2C_SOURCE_IRQ)
-		return;
-
-	if (in->line && !asserted(in))
-		in->seen_idle = true;
-
-	if (in->zeros && ktime_ms_delta(began, in->zeros_since) >= FOLLOW_UP_MS) {
-		if (in->zeros <= MAX_RESETS)
-			hidi2c_report_fault(ih, HIDI2C_CAUSE_SELF_RESET);
-		in->zeros = 0;
-	}
-
-	if (lost && ktime_before(in->last_irq, began)) {
-		hidi2c_report_fault(ih, HIDI2C_CAUSE_LOST_IRQ);
-		switch_to(ih, HIDI2C_SOURCE_UNDELIVERED);
-	} else if (in->zeros ||
-		   (level_known(in) && ktime_ms_delta(began, in->last_irq) < FOLLOW_UP_MS)) {
-		poll_in(in, FOLLOW_UP_MS);
-	}
+	tell(in, what);
+	if (in->mode == HIDI2C_INPUT_ON)
+		kick(in);
 }
 
-/* Return: microseconds until the next poll, or a negative number for none. */
-static long poll_once(struct hidi2c *ih)
+static void request_gpio(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = &ih->input;
-	enum hidi2c_source source;
-	int frame;
+	struct gpio_desc *line;
 
+	if (in->line || !in->get_line)
+		return;
+	line = in->get_line(in->owner->dev);
 	guard(mutex)(&in->lock);
-	source = hidi2c_input_source(ih);
-	if (in->mode != HIDI2C_INPUT_ON || source == HIDI2C_SOURCE_IRQ)
-		return -1;
-
-	if (source == HIDI2C_SOURCE_STUCK && hidi2c_quirk(ih, HIDI2C_QUIRK_SINGLE_TRY))
-		return -1;
-	if (source == HIDI2C_SOURCE_STUCK && !in->equal && ktime_after(ktime_get(), in->retry_at)) {
-		retry_stuck_line(ih);
-		return -1;
-	}
-
-	if (source == HIDI2C_SOURCE_UNDELIVERED && !asserted(in)) {
-		frame = HIDI2C_FRAME_ONES;
-	} else {
-		hidi2c_count(ih, HIDI2C_COUNT_POLLS);
-		frame = hidi2c_report_fetch(ih, false);
-	}
-
-	/* The first may only have been read ahead of its interrupt. */
-	if (source == HIDI2C_SOURCE_UNPROVEN && frame == HIDI2C_FRAME_REPORT && in->unannounced++) {
-		hidi2c_report_fault(ih, HIDI2C_CAUSE_LOST_IRQ);
-		WRITE_ONCE(in->source, HIDI2C_SOURCE_DEAD);
-	}
-
-	if (hidi2c_report_sift(ih, frame))
-		return 0;
-	if (frame == -ETIMEDOUT) {
-		poll_in(in, POLL_TIMEOUT_MS);
-		return -1;
-	}
-	return ktime_ms_delta(ktime_get(), in->last_report) < REST_MS ? POLL_FAST_US : POLL_REST_US;
+	WRITE_ONCE(in->line, line);
 }
 
-static void hidi2c_poll(struct work_struct *work)
+/* After hidi2c_input_release_gpio(). */
+void hidi2c_input_request_gpio(struct hidi2c_input *in)
 {
-	struct hidi2c *ih = container_of(work, struct hidi2c, input.poll.work);
-	long pause;
-
-	if (hidi2c_input_source(ih) == HIDI2C_SOURCE_IRQ) {
-		follow_up(ih);
+	if (!in->irq)
 		return;
-	}
-
-	pause = poll_once(ih);
-	if (pause < 0)
-		return;
-	/* Delayed work counts in ticks, which may be 10 ms each. */
-	if (pause)
-		usleep_range_state(pause, pause + POLL_SLACK_US, TASK_IDLE);
-
-	guard(mutex)(&ih->input.lock);
-	if (hidi2c_input_source(ih) != HIDI2C_SOURCE_IRQ)
-		poll_in(&ih->input, 0);
+	request_gpio(in);
+	kick(in);
 }
 
-static void hidi2c_watch(struct work_struct *work)
+/* With input off. Firmware cannot use a pin that a driver holds. */
+void hidi2c_input_release_gpio(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = container_of(work, struct hidi2c_input, watch.work);
+	struct gpio_desc *line = in->line;
 
-	if (level_known(in) && asserted(in))
-		queue_delayed_work(system_unbound_wq, &in->poll, 0);
-	queue_delayed_work(system_unbound_wq, &in->watch, msecs_to_jiffies(WATCH_MS));
+	scoped_guard(mutex, &in->lock)
+		WRITE_ONCE(in->line, NULL);
+	if (line)
+		gpiod_put(line);
 }
 
 /*
  * Not before the device has answered: firmware gives one line to several parts,
  * of which one is fitted. Never shared: a read that no device asked for is harm.
  */
-static void request_line(struct hidi2c *ih)
+static void request_irq_and_gpio(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = &ih->input;
-	int irq = ih->client->irq;
-	u32 trigger;
+	struct i2c_client *client = to_i2c_client(in->owner->dev);
+	unsigned long flags = IRQF_ONESHOT | IRQF_NO_AUTOEN | IRQF_PROBE_SHARED;
+	int err;
 
-	if (in->irq || irq <= 0)
+	if (in->irq || client->irq <= 0)
 		return;
 
 	/* The GPIO first, since requesting it may rewrite the pad's interrupt set-up. */
-	trigger = irq_get_trigger_type(irq) ?: IRQ_TYPE_LEVEL_LOW;
-	in->line = ih->facts.get_line ? ih->facts.get_line(ih->dev) : NULL;
-
-	if (request_threaded_irq(irq, NULL, hidi2c_irq,
-				 trigger | IRQF_ONESHOT | IRQF_NO_AUTOEN | IRQF_PROBE_SHARED,
-				 ih->client->name, ih)) {
-		if (in->line)
-			gpiod_put(in->line);
-		in->line = NULL;
-		WRITE_ONCE(in->source, HIDI2C_SOURCE_NO_IRQ);
-		return;
-	}
+	flags |= irq_get_trigger_type(client->irq) ?: IRQ_TYPE_LEVEL_LOW;
+	request_gpio(in);
+	err = request_threaded_irq(client->irq, NULL, hidi2c_irq, flags, client->name, in);
+	if (err)
+		hidi2c_input_release_gpio(in);
 
 	guard(mutex)(&in->lock);
-	in->irq = irq;
-	in->edge = trigger & IRQ_TYPE_EDGE_BOTH;
-	WRITE_ONCE(in->source, HIDI2C_SOURCE_IRQ);
+	WRITE_ONCE(in->no_irq, !!err);
+	in->irq = err ? 0 : client->irq;
 }
 
-/* For the owner. On return, nothing that @mode rules out is still running. */
-void hidi2c_input_set(struct hidi2c *ih, enum hidi2c_input_mode mode)
+/* Turns input off. Turning it on then sets the interrupt up from nothing. */
+void hidi2c_input_release_irq(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = &ih->input;
+	hidi2c_input_set(in, HIDI2C_INPUT_OFF);
+	if (in->irq)
+		free_irq(in->irq, in);
+	scoped_guard(mutex, &in->lock)
+		in->irq = 0;
+	hidi2c_input_release_gpio(in);
+}
 
-	if (mode != HIDI2C_INPUT_OFF && in->mode == HIDI2C_INPUT_OFF)
-		request_line(ih);
+/* On return, nothing that @mode rules out is still running. */
+void hidi2c_input_set(struct hidi2c_input *in, enum hidi2c_input_mode mode)
+{
+	bool starting = in->mode == HIDI2C_INPUT_OFF && mode != HIDI2C_INPUT_OFF;
+
+	if (starting)
+		request_irq_and_gpio(in);
 
 	scoped_guard(mutex, &in->lock) {
-		bool starting = in->mode == HIDI2C_INPUT_OFF && mode != HIDI2C_INPUT_OFF;
-
 		in->mode = mode;
-		if (starting)
-			in->zeros = 0;
-		if (starting && in->source == HIDI2C_SOURCE_STUCK)
-			retry_stuck_line(ih);
-		else
-			switch_to(ih, in->source);
+		tell(in, starting ? HIDI2C_EV_START : HIDI2C_EV_CHANGE);
 	}
 
 	if (mode == HIDI2C_INPUT_ON) {
-		if (in->line)
-			queue_delayed_work(system_unbound_wq, &in->watch, 0);
+		kick(in);
 		return;
 	}
-	cancel_delayed_work_sync(&in->watch);
-	cancel_delayed_work_sync(&in->poll);
+	timer_delete_sync(&in->watch);
+	timer_delete_sync(&in->timer);
 	if (mode == HIDI2C_INPUT_OFF && in->irq)
 		synchronize_irq(in->irq);
 }
 
-/* The quirks have changed. */
-void hidi2c_input_refresh(struct hidi2c *ih)
+/* Listens at least. */
+void hidi2c_input_listen(struct hidi2c_input *in)
 {
-	guard(mutex)(&ih->input.lock);
-	switch_to(ih, ih->input.source);
+	if (in->mode == HIDI2C_INPUT_OFF)
+		hidi2c_input_set(in, HIDI2C_INPUT_LISTEN);
 }
 
-/* Sends RESET with input paused, so that no older read passes for the sentinel. */
-int hidi2c_input_reset(struct hidi2c *ih)
+/* Sends RESET with input paused, so that no older read passes for its answer. */
+int hidi2c_input_reset(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = &ih->input;
 	int err;
 
 	guard(mutex)(&in->lock);
-	WRITE_ONCE(in->resetting, true);
-	in->reset_at = ktime_get();
-	in->crossed = false;
-	in->equal = 0;
-	in->previous_length = 0;
-	hidi2c_count(ih, HIDI2C_COUNT_RESETS);
-	err = hidi2c_command(ih, HIDI2C_CMD_RESET);
-	in->sent_at = ktime_get();
-
-	/* A flood goes on interrupting while RESET is on the wire, and that is no sentinel. */
-	if (in->barren > 1 &&
-	    ktime_ms_delta(in->reset_at, in->last_irq) < quiet_ms(HIDI2C_FRAME_ZERO))
-		in->reset_at = in->sent_at;
+	hidi2c_count(in->owner, HIDI2C_COUNT_RESETS);
+	err = hidi2c_command(in->wire, HIDI2C_CMD_RESET);
+	tell(in, HIDI2C_EV_RESET);
 	return err;
 }
 
-/* Lets reports through again. With @doubt_line, polls unless an interrupt has come. */
-void hidi2c_input_reset_over(struct hidi2c *ih, bool doubt_line)
+/* Waits for the answer to RESET, unless the owner is parked. */
+enum hidi2c_sentinel hidi2c_input_await(struct hidi2c_input *in, ktime_t until)
 {
-	struct hidi2c_input *in = &ih->input;
+	wait_event_hrtimeout(in->owner->wait,
+			     !READ_ONCE(in->judge.reset.awaited) || hidi2c_parked(in->owner),
+			     hidi2c_time_to(until));
 
 	guard(mutex)(&in->lock);
-	WRITE_ONCE(in->resetting, false);
-	in->zeros = 0;
-	if (doubt_line && in->source < HIDI2C_SOURCE_STUCK &&
-	    ktime_before(in->last_irq, in->reset_at))
-		switch_to(ih, HIDI2C_SOURCE_UNPROVEN);
+	if (in->judge.reset.awaited)
+		return HIDI2C_SENTINEL_NONE;
+	return in->judge.reset.answered ? HIDI2C_SENTINEL_SURE : HIDI2C_SENTINEL_DOUBTFUL;
 }
 
-void hidi2c_input_init(struct hidi2c *ih)
+/* Whether an interrupt, if one comes, means that the device has something to say. */
+bool hidi2c_input_trusted(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = &ih->input;
+	guard(mutex)(&in->lock);
+	return in->irq && hidi2c_input_source(in) < HIDI2C_SOURCE_STUCK &&
+	       hidi2c_judge_sound(&in->judge, ktime_get());
+}
 
+bool hidi2c_input_hung(struct hidi2c_input *in)
+{
+	guard(mutex)(&in->lock);
+	return hidi2c_judge_hung(&in->judge);
+}
+
+ktime_t hidi2c_input_last_report(struct hidi2c_input *in)
+{
+	guard(mutex)(&in->lock);
+	return in->judge.last_report;
+}
+
+/* Nothing was polled while the device was closed. What it kept from then is dropped. */
+void hidi2c_input_open(struct hidi2c_input *in)
+{
+	/* An open() must not wait for a bus that is known to fail. */
+	if (hidi2c_input_source(in) != HIDI2C_SOURCE_IRQ && !READ_ONCE(in->judge.bus.since)) {
+		guard(mutex)(&in->lock);
+		while (in->mode == HIDI2C_INPUT_ON) {
+			read_frame(in, HIDI2C_EV_POLL, ktime_get());
+			if (!hidi2c_judge_backlog(&in->judge))
+				break;
+		}
+	}
+	WRITE_ONCE(in->opened, true);
+	kick(in);
+}
+
+void hidi2c_input_close(struct hidi2c_input *in)
+{
+	WRITE_ONCE(in->opened, false);
+	kick(in);
+}
+
+int hidi2c_input_init(struct hidi2c_input *in, struct hidi2c_owner *owner, struct hidi2c_wire *wire,
+		      const struct hidi2c_quirks *quirks,
+		      struct gpio_desc *(*get_line)(struct device *dev))
+{
+	int err;
+
+	in->owner = owner;
+	in->wire = wire;
+	in->quirks = quirks;
+	in->get_line = get_line;
+	in->no_irq = to_i2c_client(owner->dev)->irq <= 0;
 	mutex_init(&in->lock);
-	INIT_DELAYED_WORK(&in->poll, hidi2c_poll);
-	INIT_DEFERRABLE_WORK(&in->watch, hidi2c_watch);
-	in->source = ih->client->irq > 0 ? HIDI2C_SOURCE_IRQ : HIDI2C_SOURCE_NO_IRQ;
+	init_waitqueue_head(&in->wait);
+	timer_setup(&in->timer, hidi2c_timer, 0);
+	timer_setup(&in->watch, hidi2c_watch, TIMER_DEFERRABLE);
+
+	err = hidi2c_frames_resize(&in->frames, HIDI2C_MIN_FRAME);
+	if (!err) {
+		in->poller = kthread_run(hidi2c_poller, in, KBUILD_MODNAME "/%s",
+					 dev_name(owner->dev));
+		err = PTR_ERR_OR_ZERO(in->poller);
+	}
+	if (err)
+		hidi2c_frames_free(&in->frames);
+	return err;
 }
 
-/* Input is off. */
-void hidi2c_input_free(struct hidi2c *ih)
+void hidi2c_input_free(struct hidi2c_input *in)
 {
-	struct hidi2c_input *in = &ih->input;
-
-	if (in->irq)
-		free_irq(in->irq, ih);
-	if (in->line)
-		gpiod_put(in->line);
-	in->irq = 0;
-	in->line = NULL;
+	hidi2c_input_release_irq(in);
+	kthread_stop(in->poller);
+	hidi2c_frames_free(&in->frames);
 }

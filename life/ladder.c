@@ -1,129 +1,135 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Given evidence of a fault, decide what to do next and when. Pure policy: the
- * time is an argument, and nothing here touches the device.
+ * Given proof that a device does not work, decide what to try next and when.
+ * Pure policy: the time is an argument, and nothing here touches the device.
  *
- * A fault enters the ladder at the lowest rung that can mend it. Tries that
- * fail climb it, with pauses that grow. There is a limit on the rate, and none
- * on the total: some pads reset themselves every day.
+ * Most faults pass, so the rung rises with the fault's age and not with the
+ * number of tries. The tries grow rarer, and never end.
  */
 
 #include <linux/errno.h>
-#include <linux/log2.h>
 #include <linux/minmax.h>
 
-#include "quirks/quirks.h"
 #include "life/ladder.h"
+#include "quirks/quirks.h"
 
-#define SPACING_MS		100	/* from one recovery to the next */
 #define FIRST_PAUSE_MS		20	/* doubles with each failure ... */
-#define LONG_PAUSE_MS		1500	/* ... up to this, */
-#define SLOWDOWN		32	/* then is this part of the fault's age, */
+#define PAUSE_MS		100	/* ... up to this, */
+#define EAGER_MS		10000	/* and after this long ... */
+#define SLOWDOWN		32	/* ... is this part of the fault's age, */
 #define LONGEST_PAUSE_MS	30000	/* up to this */
-#define PATIENT_TRIES		7	/* of one rung, about 1.3 s: most faults pass */
-#define LOST_WRITE_TRIES	2	/* a device may refuse some write for good */
-#define FORGET_MS		10000
-#define GIVE_UP_MS		10000
+
+#define RESET_AFTER_MS		1000
+#define CUT_AFTER_MS		5000	/* also from the last cut, and from the last report */
+#define MAX_CUTS		3
+#define HEALTHY_MS		60000	/* and the cuts are forgotten */
+
+#define HOLD_MS			900	/* for a part that has never answered */
 #define LATE_RESUME_MS		1500
 
-static const enum hidi2c_rung first_rung[HIDI2C_CAUSES] = {
-	[HIDI2C_CAUSE_SELF_RESET]	= HIDI2C_RUNG_MODES,
-	[HIDI2C_CAUSE_MOUSE_MODE]	= HIDI2C_RUNG_MODES,
-	[HIDI2C_CAUSE_LOST_WRITE]	= HIDI2C_RUNG_POWER,
-	[HIDI2C_CAUSE_STORM]		= HIDI2C_RUNG_POWER,
-	[HIDI2C_CAUSE_RELAPSE]		= HIDI2C_RUNG_RESET,
-	[HIDI2C_CAUSE_RESTART]		= HIDI2C_RUNG_ENUMERATE,
-};
-
-/* Waking is the same climb, without a fault. What sleep cut short is still to do. */
-void hidi2c_ladder_wake(struct hidi2c_ladder *ladder, unsigned long quirks, ktime_t now)
+static void rise(struct hidi2c_ladder *ladder, unsigned long quirks, ktime_t now)
 {
-	enum hidi2c_rung rung = HIDI2C_RUNG_POWER;
+	s64 age = ktime_ms_delta(now, ladder->failing_since);
 
-	if (quirks & HIDI2C_QUIRK_RESET_ON_RESUME)
-		rung = HIDI2C_RUNG_RESET;
-
-	*ladder = (struct hidi2c_ladder) {
-		.rung = max(ladder->rung, rung),
-		.due = ktime_add_ms(now, quirks & HIDI2C_QUIRK_LATE_RESUME ? LATE_RESUME_MS : 0),
-	};
+	if (age >= RESET_AFTER_MS && !(quirks & HIDI2C_QUIRK_AVOID_RESET))
+		ladder->rung = max(ladder->rung,
+				   age < CUT_AFTER_MS ? HIDI2C_RUNG_RESET : HIDI2C_RUNG_CUT);
 }
 
-/* Return: whether @cause counts as a new recovery. */
-bool hidi2c_ladder_fault(struct hidi2c_ladder *ladder, enum hidi2c_cause cause,
+/* Start-up and waking are the same climb as a recovery, without a fault. */
+void hidi2c_ladder_enter(struct hidi2c_ladder *ladder, enum hidi2c_cause cause,
 			 unsigned long quirks, ktime_t now)
 {
-	if (cause != HIDI2C_CAUSE_RESTART && (quirks & HIDI2C_QUIRK_SINGLE_TRY))
-		return false;
-
-	if (ktime_ms_delta(now, ladder->tried) > FORGET_MS)
-		ladder->lost_writes = 0;
+	if (!ladder->rung && ktime_ms_delta(now, ladder->healthy_since) >= HEALTHY_MS)
+		ladder->cuts = 0;
+	hidi2c_ladder_done(ladder, ladder->healthy_since);
+	ladder->rung = HIDI2C_RUNG_POWER;
+	ladder->due = now;
 
 	switch (cause) {
-	case HIDI2C_CAUSE_LOST_WRITE:
-		if (ladder->lost_writes == LOST_WRITE_TRIES)
-			return false;
-		ladder->lost_writes++;
+	case HIDI2C_CAUSE_START:
+		ladder->rung = HIDI2C_RUNG_ENUMERATE;
 		break;
-	case HIDI2C_CAUSE_STORM:
-		ladder->storm_reset = false;
+	case HIDI2C_CAUSE_WAKE:
+		if (quirks & HIDI2C_QUIRK_RESET_ON_RESUME)
+			ladder->rung = HIDI2C_RUNG_RESET;
+		if (quirks & HIDI2C_QUIRK_LATE_RESUME)
+			ladder->due = ktime_add_ms(now, LATE_RESUME_MS);
 		break;
 	case HIDI2C_CAUSE_RELAPSE:
-		/* A line that RESET did not free is stuck, and polling serves. */
-		if (ladder->storm_reset || (quirks & HIDI2C_QUIRK_AVOID_RESET))
-			return false;
-		ladder->storm_reset = true;
+		ladder->rung = HIDI2C_RUNG_RESET;
+		break;
+	case HIDI2C_CAUSE_HANG:
+		/* Its reads have failed for at least that long. */
+		ladder->failing_since = ktime_sub_ms(now, CUT_AFTER_MS);
+		rise(ladder, quirks, now);
+		break;
+	case HIDI2C_CAUSE_RESTART:
+		ladder->rung = HIDI2C_RUNG_CUT;
+		ladder->asked = true;
 		break;
 	default:
-		break;
+		/* A hint. */
+		ladder->rung = HIDI2C_RUNG_NONE;
 	}
+}
 
-	if (cause == HIDI2C_CAUSE_RESTART && (ladder->failures || !ladder->rung))
-		ladder->due = now;
-	else if (!ladder->rung)
-		ladder->due = ktime_add_ms(ladder->tried, SPACING_MS);
-	ladder->rung = max(ladder->rung, first_rung[cause]);
-	return true;
+/* Return: the rung of the try that begins now. */
+enum hidi2c_rung hidi2c_ladder_take(struct hidi2c_ladder *ladder, bool may_cut,
+				    ktime_t last_report, ktime_t now)
+{
+	ktime_t spared = max(ladder->last_cut, last_report);
+	bool asked = ladder->asked;
+
+	if (ladder->rung != HIDI2C_RUNG_CUT)
+		return ladder->rung;
+
+	/* Only a failure raises it again. */
+	ladder->rung = HIDI2C_RUNG_ENUMERATE;
+	ladder->asked = false;
+	if (!may_cut || (!asked && (ladder->cuts == MAX_CUTS ||
+				    (spared && ktime_ms_delta(now, spared) < CUT_AFTER_MS))))
+		return HIDI2C_RUNG_ENUMERATE;
+
+	ladder->cuts += !asked;
+	ladder->last_cut = now;
+	return HIDI2C_RUNG_CUT;
 }
 
 void hidi2c_ladder_failed(struct hidi2c_ladder *ladder, int err, unsigned long quirks,
 			  ktime_t now)
 {
-	unsigned int doublings = min_t(unsigned int, ladder->failures, ilog2(LONG_PAUSE_MS));
-	s64 pause = min(FIRST_PAUSE_MS << doublings, LONG_PAUSE_MS);
-	s64 slow;
+	s64 age, pause = min(FIRST_PAUSE_MS << min(ladder->failures, 3U), PAUSE_MS);
 
-	if (!ladder->failures++)
-		ladder->failing_since = now;
-	if (err == -ETIMEDOUT) {
-		/* Each of these holds a bus that others may share, for about a second. */
-		ladder->timed_out = now;
-		pause = LONG_PAUSE_MS;
-	}
-	slow = div_s64(ktime_ms_delta(now, ladder->failing_since), SLOWDOWN);
-	ladder->due = ktime_add_ms(now, clamp_t(s64, slow, pause, LONGEST_PAUSE_MS));
+	ladder->failures++;
+	ladder->failing_since = ladder->failing_since ?: now;
+	/* A controller that times out says nothing about the device. */
+	ladder->refused_since = err == -ETIMEDOUT ? 0 : ladder->refused_since ?: now;
+	ladder->timed_out |= err == -ETIMEDOUT;
 
-	/* A try that fails leaves input off, which only a power-on undoes. */
-	if (ladder->rung < HIDI2C_RUNG_POWER)
-		ladder->rung = HIDI2C_RUNG_POWER;
-	if (ladder->failures >= PATIENT_TRIES && ladder->rung < HIDI2C_RUNG_ENUMERATE &&
-	    !(quirks & HIDI2C_QUIRK_AVOID_RESET))
-		ladder->rung++;
+	age = ktime_ms_delta(now, ladder->failing_since);
+	if (age > EAGER_MS)
+		pause = min_t(s64, div_s64(age, SLOWDOWN), LONGEST_PAUSE_MS);
+	ladder->due = ktime_add_ms(now, pause);
+	rise(ladder, quirks, now);
 }
 
-void hidi2c_ladder_done(struct hidi2c_ladder *ladder)
+/* After a failure of a part that has never answered. Brings the last try forward. */
+bool hidi2c_ladder_held_enough(struct hidi2c_ladder *ladder, ktime_t now)
 {
-	ladder->rung = HIDI2C_RUNG_NONE;
-	ladder->failures = 0;
+	ktime_t end = ktime_add_ms(ladder->refused_since, HOLD_MS);
+
+	if (!ladder->refused_since)
+		return false;
+	ladder->due = min(ladder->due, end);
+	return now >= end;
 }
 
-/*
- * Whether to let go of a device that has never worked. A controller that times
- * out says nothing about the device, so that time does not count.
- */
-bool hidi2c_ladder_hopeless(const struct hidi2c_ladder *ladder, int err, ktime_t now)
+void hidi2c_ladder_done(struct hidi2c_ladder *ladder, ktime_t now)
 {
-	if (err == -ENODEV || err == -EMSGSIZE)
-		return true;
-	return ktime_ms_delta(now, max(ladder->failing_since, ladder->timed_out)) > GIVE_UP_MS;
+	*ladder = (struct hidi2c_ladder) {
+		.cuts = ladder->cuts,
+		.last_cut = ladder->last_cut,
+		.healthy_since = now,
+	};
 }

@@ -6,19 +6,20 @@
 
 #include <linux/sysfs.h>
 
-#include "i2c-hid.h"
+#include "life/life.h"
 
 static ssize_t state_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
+	struct hidi2c_life *life = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%s\n", hidi2c_state_names[READ_ONCE(ih->state)]);
+	return sysfs_emit(buf, "%s\n", hidi2c_state_name(life->owner));
 }
 static DEVICE_ATTR_RO(state);
 
 static ssize_t input_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	bool irq = hidi2c_input_source(dev_get_drvdata(dev)) == HIDI2C_SOURCE_IRQ;
+	struct hidi2c_life *life = dev_get_drvdata(dev);
+	bool irq = hidi2c_input_source(life->input) == HIDI2C_SOURCE_IRQ;
 
 	return sysfs_emit(buf, "%s\n", irq ? "interrupt" : "polling");
 }
@@ -29,35 +30,33 @@ static ssize_t poll_reason_show(struct device *dev, struct device_attribute *att
 	static const char * const reasons[] = {
 		[HIDI2C_SOURCE_IRQ]		= "none",
 		[HIDI2C_SOURCE_UNPROVEN]	= "unproven",
+		[HIDI2C_SOURCE_BUS]		= "bus-errors",
 		[HIDI2C_SOURCE_DEAD]		= "dead-line",
 		[HIDI2C_SOURCE_UNDELIVERED]	= "undelivered",
 		[HIDI2C_SOURCE_STUCK]		= "stuck-line",
 		[HIDI2C_SOURCE_QUIRK]		= "quirk",
 		[HIDI2C_SOURCE_NO_IRQ]		= "no-interrupt",
 	};
+	struct hidi2c_life *life = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%s\n", reasons[hidi2c_input_source(dev_get_drvdata(dev))]);
+	return sysfs_emit(buf, "%s\n", reasons[hidi2c_input_source(life->input)]);
 }
 static DEVICE_ATTR_RO(poll_reason);
 
 static ssize_t quirks_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
+	struct hidi2c_life *life = dev_get_drvdata(dev);
 
-	return hidi2c_quirks_show(READ_ONCE(ih->quirks), buf);
+	return hidi2c_quirks_show(hidi2c_quirks_in_force(life->quirks), buf);
 }
 
 static ssize_t quirks_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			    size_t count)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
-	int err;
+	struct hidi2c_life *life = dev_get_drvdata(dev);
+	int err = hidi2c_quirks_edit(life->quirks, dev, buf);
 
-	scoped_guard(mutex, &ih->lock) {
-		err = hidi2c_quirks_parse(dev, buf, &ih->quirk_edit);
-		hidi2c_update_quirks(ih);
-	}
-	hidi2c_input_refresh(ih);
+	hidi2c_input_tell(life->input, HIDI2C_EV_CHANGE);
 	return err ?: count;
 }
 static DEVICE_ATTR_RW(quirks);
@@ -65,14 +64,14 @@ static DEVICE_ATTR_RW(quirks);
 static ssize_t restart_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			     size_t count)
 {
-	struct hidi2c *ih = dev_get_drvdata(dev);
+	struct hidi2c_life *life = dev_get_drvdata(dev);
 
 	if (!sysfs_streq(buf, "1"))
 		return -EINVAL;
 
-	hidi2c_report_fault(ih, HIDI2C_CAUSE_RESTART);
+	hidi2c_tell(life->owner, HIDI2C_CAUSE_RESTART);
 	/* So that the writer reads the outcome in "state". */
-	flush_delayed_work(&ih->work);
+	flush_delayed_work(&life->owner->work);
 	return count;
 }
 static DEVICE_ATTR_WO(restart);
@@ -85,9 +84,9 @@ struct counter_attribute {
 static ssize_t counter_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct counter_attribute *which = container_of(attr, struct counter_attribute, attr);
-	struct hidi2c *ih = dev_get_drvdata(dev);
+	struct hidi2c_life *life = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%u\n", hidi2c_counted(ih, which->counter));
+	return sysfs_emit(buf, "%u\n", atomic_read(&life->owner->counters[which->counter]));
 }
 
 #define COUNTER(name, counter) \
@@ -108,6 +107,7 @@ static struct attribute *device_attrs[] = {
 	COUNTER(bad_lengths, HIDI2C_COUNT_BAD_LENGTHS),
 	COUNTER(bus_errors, HIDI2C_COUNT_BUS_ERRORS),
 	COUNTER(resets, HIDI2C_COUNT_RESETS),
+	COUNTER(cuts, HIDI2C_COUNT_CUTS),
 	RECOVERIES(start, HIDI2C_CAUSE_START),
 	RECOVERIES(wake, HIDI2C_CAUSE_WAKE),
 	RECOVERIES(self_reset, HIDI2C_CAUSE_SELF_RESET),
@@ -116,6 +116,8 @@ static struct attribute *device_attrs[] = {
 	RECOVERIES(lost_interrupt, HIDI2C_CAUSE_LOST_IRQ),
 	RECOVERIES(storm, HIDI2C_CAUSE_STORM),
 	RECOVERIES(relapse, HIDI2C_CAUSE_RELAPSE),
+	RECOVERIES(bus, HIDI2C_CAUSE_BUS),
+	RECOVERIES(hang, HIDI2C_CAUSE_HANG),
 	RECOVERIES(restart, HIDI2C_CAUSE_RESTART),
 	NULL
 };

@@ -8,7 +8,8 @@
 #include <linux/firmware.h>
 #include <linux/namei.h>
 
-#include "i2c-hid.h"
+#include "compat.h"
+#include "quirks/override.h"
 
 /* The SIPODEV SP1064 has no descriptors. Other machines give its name to pads that do. */
 #define SIPODEV_NAME "SYNA3602:00"
@@ -48,9 +49,9 @@ static const struct hidi2c_descriptor sipodev_descriptor = {
 	.firmware_version	= cpu_to_le16(0x0006),
 };
 
-static bool is_sipodev(struct hidi2c *ih)
+static bool is_sipodev(const struct i2c_client *client)
 {
-	if (strcmp(ih->client->name, SIPODEV_NAME))
+	if (strcmp(client->name, SIPODEV_NAME))
 		return false;
 
 	for (int i = 0; i < ARRAY_SIZE(sipodev_machines); i++)
@@ -60,21 +61,21 @@ static bool is_sipodev(struct hidi2c *ih)
 	return false;
 }
 
-static const struct firmware *load(struct hidi2c *ih, const char *kind,
+static const struct firmware *load(struct device *dev, const char *id, const char *kind,
 				   bool (*valid)(const void *data, size_t size))
 {
 	char name[sizeof(KBUILD_MODNAME "/.report-descriptor") + ACPI_ID_LEN];
 	const struct firmware *file;
 
-	snprintf(name, sizeof(name), KBUILD_MODNAME "/%s.%s", ih->facts.id, kind);
-	if (request_firmware_direct(&file, name, ih->dev))
+	snprintf(name, sizeof(name), KBUILD_MODNAME "/%s.%s", id, kind);
+	if (request_firmware_direct(&file, name, dev))
 		return NULL;
 
 	if (valid(file->data, file->size)) {
-		dev_info(ih->dev, "using %s\n", name);
+		dev_info(dev, "using %s\n", name);
 		return file;
 	}
-	dev_warn(ih->dev, "ignoring %s: not a valid %s in binary form\n", name, kind);
+	dev_warn(dev, "ignoring %s: not a valid %s in binary form\n", name, kind);
 	release_firmware(file);
 	return NULL;
 }
@@ -82,11 +83,13 @@ static const struct firmware *load(struct hidi2c *ih, const char *kind,
 static bool exists(const char *name)
 {
 	struct path path;
+	int err = -ENOENT;
 
-	if (kern_path(name, LOOKUP_FOLLOW, &path))
-		return false;
-	path_put(&path);
-	return true;
+	scoped_with_init_fs()
+		err = kern_path(name, LOOKUP_FOLLOW, &path);
+	if (!err)
+		path_put(&path);
+	return !err;
 }
 
 /* Debian's loader logs up to three lines for each file that it misses, and few have any. */
@@ -96,36 +99,29 @@ static bool worth_asking(void)
 	       exists("/lib/firmware/updates/" KBUILD_MODNAME);
 }
 
-/* Return: 0 with or without files, or -ECANCELED. */
-int hidi2c_overrides_load(struct hidi2c *ih)
+/* Never while the system goes to sleep or wakes. */
+void hidi2c_overrides_load(struct hidi2c_overrides *overrides, struct device *dev, const char *id)
 {
-	if (hidi2c_stay_awake(ih))
-		return -ECANCELED;
-	if (worth_asking()) {
-		ih->desc_file = load(ih, "hid-descriptor", hidi2c_descriptor_valid);
-		ih->report_desc_file = load(ih, "report-descriptor", hidi2c_report_desc_valid);
-	}
-	up(&ih->awake);
-
-	ih->overrides_loaded = true;
-	if (ih->desc_file)
-		ih->desc_override = (const void *)ih->desc_file->data;
-	return 0;
+	overrides->loaded = true;
+	if (!worth_asking())
+		return;
+	overrides->desc_file = load(dev, id, "hid-descriptor", hidi2c_descriptor_valid);
+	overrides->report_desc = load(dev, id, "report-descriptor", hidi2c_report_desc_valid);
 }
 
-/* Return: -ENOENT for a pad that is known to need a file, and has none. */
-int hidi2c_overrides_demand(struct hidi2c *ih)
+/* In probe. Return: -ENOENT for a pad that is known to need a file, and has none. */
+int hidi2c_overrides_demand(struct hidi2c_overrides *overrides, struct device *dev, const char *id)
 {
-	if (!is_sipodev(ih))
+	if (!is_sipodev(to_i2c_client(dev)))
 		return 0;
 
-	ih->desc_override = &sipodev_descriptor;
-	hidi2c_overrides_load(ih);
-	return ih->report_desc_file ? 0 : -ENOENT;
+	overrides->built_in = &sipodev_descriptor;
+	hidi2c_overrides_load(overrides, dev, id);
+	return overrides->report_desc ? 0 : -ENOENT;
 }
 
-void hidi2c_overrides_free(struct hidi2c *ih)
+void hidi2c_overrides_free(struct hidi2c_overrides *overrides)
 {
-	release_firmware(ih->desc_file);
-	release_firmware(ih->report_desc_file);
+	release_firmware(overrides->desc_file);
+	release_firmware(overrides->report_desc);
 }

@@ -3,11 +3,12 @@
 #define HIDI2C_QUIRKS_H
 
 #include <linux/bits.h>
+#include <linux/mutex.h>
 #include <linux/types.h>
 
 struct device;
 
-/* Documentation/quirks.md says what each does. quirks.c names them in this order. */
+/* Documentation/quirks.md says what each does. names.h names them in this order. */
 #define HIDI2C_QUIRK_POLL		BIT(0)
 #define HIDI2C_QUIRK_RESET_ON_RESUME	BIT(1)
 #define HIDI2C_QUIRK_SLOW_START		BIT(2)
@@ -37,7 +38,40 @@ static inline unsigned long hidi2c_quirks_apply(unsigned long quirks,
 	return (quirks & ~edit->clear) | edit->set;
 }
 
-unsigned long hidi2c_quirks_lookup(const char *id, u16 vendor, u16 product);
+/* Those of one device. */
+struct hidi2c_quirks {
+	struct mutex lock;	/* for writers */
+	unsigned long in_force;
+	unsigned long known;	/* from the table and the module parameter */
+	struct hidi2c_quirk_edit edit;
+};
+
+/* What rules are matched against. */
+struct hidi2c_identity {
+	const char *id;		/* the _HID */
+	const char *name;	/* of the I2C client's device */
+	u16 vendor, product;	/* 0 until the device has answered */
+};
+
+static inline unsigned long hidi2c_quirks_in_force(const struct hidi2c_quirks *quirks)
+{
+	return READ_ONCE(quirks->in_force);
+}
+
+static inline bool hidi2c_quirk(const struct hidi2c_quirks *quirks, unsigned long quirk)
+{
+	return hidi2c_quirks_in_force(quirks) & quirk;
+}
+
+/* table.c */
+unsigned long hidi2c_quirks_lookup(const struct hidi2c_identity *who);
+void hidi2c_quirks_init(struct hidi2c_quirks *quirks);
+void hidi2c_quirks_identify(struct hidi2c_quirks *quirks, const struct hidi2c_identity *who);
+int hidi2c_quirks_edit(struct hidi2c_quirks *quirks, struct device *dev, const char *text);
+
+/* rules.c */
+void hidi2c_rules_set_strict(bool strict);
+unsigned long hidi2c_rules_apply(const struct hidi2c_identity *who, unsigned long quirks);
 int hidi2c_quirks_parse(struct device *dev, const char *text, struct hidi2c_quirk_edit *edit);
 ssize_t hidi2c_quirks_show(unsigned long quirks, char *buf);
 

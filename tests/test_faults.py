@@ -9,7 +9,7 @@ from laptop.faults import FAULTS, Fault, trial
 from trials import recoveries
 
 
-@pytest.mark.kernels("6.1", "checked")
+@pytest.mark.kernels("newest", "checked")
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
 def test_the_touchpad_comes_back(laptop, fault):
     pad, outcome = trial(laptop, fault, "hidi2c", patience=3)

@@ -107,7 +107,7 @@ int hidi2c_decode_reply(const u8 *in, struct hidi2c_report *report)
  * hidi2c_decode_input() - classify a read of the input register
  * @in: the bytes that were read
  * @size: their number, at least HIDI2C_LENGTH_SIZE
- * @clamp: take an impossible length to mean all that was read
+ * @clamp: take an impossible length, 0xFFFF too, to mean all that was read
  * @length: for a report, set to the length of its frame, at most @size
  *
  * Return: the kind of frame.
@@ -117,11 +117,9 @@ enum hidi2c_frame hidi2c_decode_input(const u8 *in, size_t size, bool clamp, siz
 	*length = get_unaligned_le16(in);
 	if (!*length)
 		return HIDI2C_FRAME_ZERO;
-	if (*length == U16_MAX)
-		return HIDI2C_FRAME_ONES;
 	if (*length < HIDI2C_LENGTH_SIZE || *length > size) {
 		if (!clamp)
-			return HIDI2C_FRAME_BAD;
+			return *length == U16_MAX ? HIDI2C_FRAME_ONES : HIDI2C_FRAME_BAD;
 		*length = size;
 	}
 	return *length == HIDI2C_LENGTH_SIZE ? HIDI2C_FRAME_BARE : HIDI2C_FRAME_REPORT;

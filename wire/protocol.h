@@ -31,6 +31,9 @@ struct hidi2c_descriptor {
 
 static_assert(sizeof(struct hidi2c_descriptor) == 30);
 
+/* Two copies are the same if this much is. The rest varies in working devices. */
+#define HIDI2C_DESC_MEANING	offsetof(struct hidi2c_descriptor, reserved)
+
 /* The commands that carry no report, as they stand on the wire. */
 enum hidi2c_command {
 	HIDI2C_CMD_RESET	= 0x0100,

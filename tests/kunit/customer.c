@@ -63,7 +63,8 @@ static void customer_remove(struct hid_device *hid)
 static int customer_raw_event(struct hid_device *hid, struct hid_report *report, u8 *data, int size)
 {
 	customer.size = min_t(int, size, sizeof(customer.report));
-	memcpy(customer.report, data, customer.size);
+	/* A careless driver takes the declared length, whatever came. */
+	memcpy(customer.report, data, max_t(int, customer.size, hid_report_len(report)));
 	customer.reports++;
 	complete(&answer);
 	return 0;
@@ -102,7 +103,7 @@ void customer_load(void)
 		.remove		= customer_remove,
 		.raw_event	= customer_raw_event,
 		.suspend	= customer_suspend,
-		.reset_resume	= customer.forgetful ? NULL : customer_reset_resume,
+		.reset_resume	= customer_reset_resume,
 	};
 	KUNIT_ASSERT_EQ(kunit_get_current_test(), hid_register_driver(&customer_driver), 0);
 	loaded = true;

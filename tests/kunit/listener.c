@@ -97,5 +97,12 @@ unsigned int swipe(unsigned int reports)
 /* Each touch arrives once, in touchpad mode, and nothing stays pressed. */
 bool touchpad_works(void)
 {
-	return swipe(STROKE_REPORTS) == STROKE_REPORTS && !anything_pressed();
+	unsigned int arrived = swipe(STROKE_REPORTS);
+
+	if (arrived == STROKE_REPORTS && !anything_pressed())
+		return true;
+	pr_info("%u touches arrived; mode %d, %s, poll_reason ", arrived,
+		sim_touchpad_mode(&rig.sim), attribute("state"));
+	pr_cont("%s\n", attribute("poll_reason"));
+	return false;
 }

@@ -9,6 +9,7 @@
 #include <linux/irq.h>
 #include <linux/irqdomain.h>
 #include <linux/module.h>
+#include <linux/suspend.h>
 
 #include "rig.h"
 
@@ -30,9 +31,8 @@ int rig_init(struct kunit *test)
 	KUNIT_ASSERT_EQ(test, i2c_add_adapter(&rig.adapter), 0);
 
 	rig.info = (struct i2c_board_info){ I2C_BOARD_INFO(RIG_NAME, 0x2c), .dev_name = RIG_NAME };
-	/* UML reserves every interrupt number, and uses them from the bottom. */
-	rig.info.irq = NR_IRQS - 1;
-	KUNIT_ASSERT_EQ(test, irq_domain_associate(rig.gpio.domain, rig.info.irq, 0), 0);
+	rig.info.irq = irq_create_mapping(rig.gpio.domain, 0);
+	KUNIT_ASSERT_GT(test, rig.info.irq, 0);
 	KUNIT_ASSERT_EQ(test, irq_set_irq_type(rig.info.irq, IRQ_TYPE_LEVEL_LOW), 0);
 	return listener_register() ?: front_register();
 }
@@ -64,7 +64,7 @@ static void control(char *line)
 /* Lines for the model's control.c, with ";" between them. */
 void model(const char *format, ...)
 {
-	char text[256], *rest = text;
+	char text[512], *rest = text;
 	va_list args;
 
 	va_start(args, format);
@@ -228,10 +228,22 @@ int store(const char *name, const char *text)
 /* A file of the node, which outlives the binding. */
 const char *node_attribute(const char *name)
 {
-	struct kobject *kobj = &rig.node->kobj;
+	struct kernfs_node *nodes = sysfs_get_dirent(kernel_kobj->sd, HIDI2C_NAME);
+	struct kernfs_node *node = sysfs_get_dirent(nodes, "i2c-" RIG_NAME);
+	struct kobject *kobj = node->priv;
 	struct attribute *file = find(kobj->ktype->default_groups[0], name);
 
+	sysfs_put(node);
+	sysfs_put(nodes);
 	return shown(kobj->ktype->sysfs_ops->show(kobj, file, page));
+}
+
+/* Unlike a write to the file, this does not wait for the outcome. */
+void ask_for_restart(void)
+{
+	struct hidi2c_life *life = i2c_get_clientdata(rig.client);
+
+	hidi2c_tell(life->owner, HIDI2C_CAUSE_RESTART);
 }
 
 static const struct kernel_param *quirks_parameter(void)
@@ -261,8 +273,10 @@ const char *parameter(void)
 /* Every device, through the PM core. After a failure all are awake again. */
 int suspend(void)
 {
+	unsigned int flags = lock_system_sleep();
 	int err = dpm_suspend_start(PMSG_SUSPEND);
 
+	unlock_system_sleep(flags);
 	rig.suspended = true;
 	if (err)
 		resume();
@@ -271,8 +285,17 @@ int suspend(void)
 
 void resume(void)
 {
+	unsigned int flags = lock_system_sleep();
+
 	dpm_resume_end(PMSG_RESUME);
+	unlock_system_sleep(flags);
 	rig.suspended = false;
+}
+
+/* msleep() may be an eighth late. */
+void pass_ms(unsigned int ms)
+{
+	usleep_range(ms * USEC_PER_MSEC, ms * USEC_PER_MSEC + 1);
 }
 
 void random_seed(u64 seed)

@@ -20,7 +20,7 @@
 #include <linux/delay.h>
 #include <linux/input.h>
 
-#include "i2c-hid.h"
+#include "life/life.h"
 #include "sim.h"
 
 #define RIG_NAME	"TEST0001:00"
@@ -60,7 +60,7 @@ struct rig {
 	struct i2c_adapter adapter;
 	struct i2c_board_info info;	/* may be changed before plug() */
 	struct i2c_client *client;
-	struct hidi2c_node *node;
+	bool has_switch;		/* likewise: the front end can cut the power */
 	bool suspended;
 };
 
@@ -84,10 +84,12 @@ const char *attribute(const char *name);
 int counter(const char *name);
 int store(const char *name, const char *text);
 const char *node_attribute(const char *name);
+void ask_for_restart(void);
 int set_parameter(const char *text);
 const char *parameter(void);
 int suspend(void);
 void resume(void);
+void pass_ms(unsigned int ms);
 void random_seed(u64 seed);
 u32 random_below(u32 limit);
 void random_fill(void *buf, size_t size);
@@ -116,7 +118,6 @@ struct customer {
 	/* What it does */
 	bool asks;		/* in probe and reset_resume: writes, and waits for input */
 	bool sets_feature;	/* in probe */
-	bool forgetful;		/* has no reset_resume */
 	int suspend_error;
 	unsigned int dawdle_ms;	/* in probe, reset_resume and remove */
 

@@ -5,6 +5,7 @@
 
 #include <linux/acpi.h>
 
+#include "i2c-hid-acpi.h"
 #include "rig.h"
 
 #define INTEGER(n)	{ .integer = { ACPI_TYPE_INTEGER, n } }

@@ -140,7 +140,7 @@ static void no_report_carries_bytes_of_an_earlier_one(struct kunit *test)
 		random_fill(sent + 1, size - 1);
 		model_bytes("queue", sent, size);
 		fsleep(2000);
-		KUNIT_ASSERT_EQ(test, customer.size, sizeof(sent));
+		KUNIT_ASSERT_EQ(test, customer.size, size);
 		KUNIT_ASSERT_EQ(test, memcmp(customer.report, sent, sizeof(sent)), 0);
 	}
 }
@@ -195,7 +195,6 @@ static void get_of_any_length_returns_only_what_the_device_sent(struct kunit *te
 	be_large();
 	start();
 	model("log 0");
-	hid_hw_power(hid_device(), PM_HINT_FULLON);
 	for (int i = 0; i < 500; i++) {
 		size_t size = any_length(), stored = 1 + random_below(sizeof(value));
 		u8 *buf = poisoned(test, size);
@@ -216,7 +215,6 @@ static void write_of_any_length_arrives_whole_or_is_refused(struct kunit *test)
 	be_large();
 	start();
 	model("log 0");
-	hid_hw_power(hid_device(), PM_HINT_FULLON);
 	for (int i = 0; i < 500; i++) {
 		u32 transfers = rig.sim.count.transfers;
 		size_t size = any_length();
@@ -258,6 +256,7 @@ static void any_quirk_text(char *text, size_t size, const char *start)
 
 static void any_quirk_text_is_taken_whole_or_not_at_all(struct kunit *test)
 {
+	const struct hidi2c_identity who = { "", "", 0x1234, 1 };
 	int rules_taken = 0, names_taken = 0;
 
 	for (int i = 0; i < 400; i++) {
@@ -272,7 +271,7 @@ static void any_quirk_text_is_taken_whole_or_not_at_all(struct kunit *test)
 			rules_taken++;
 		KUNIT_ASSERT_NULL(test, strchr(spied.line, '\x1b'));
 		KUNIT_ASSERT_EQ(test, strcmp(parameter(), "1234:*:slow-boot") == 0,
-				!!(hidi2c_quirks_lookup("", 0x1234, 1) & HIDI2C_QUIRK_SLOW_BOOT));
+				!!(hidi2c_quirks_lookup(&who) & HIDI2C_QUIRK_SLOW_BOOT));
 
 		any_quirk_text(text, sizeof(text), i % 4 ? "overlap" : "");
 		if (hidi2c_quirks_parse(&rig.adapter.dev, text, &edit))

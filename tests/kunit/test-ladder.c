@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The policy of recovery.c, with the time as an argument and no device.
+ * The policy of life/ladder.c, with the time as an argument and no device.
  */
 
 #include "rig.h"
@@ -8,215 +8,155 @@
 /* Long after boot */
 #define AT(ms)	ms_to_ktime(1000000 + (ms))
 
-static bool fault(struct hidi2c_ladder *ladder, enum hidi2c_cause cause, int ms)
+static struct hidi2c_ladder entered(enum hidi2c_cause cause, unsigned long quirks)
 {
-	return hidi2c_ladder_fault(ladder, cause, 0, AT(ms));
+	struct hidi2c_ladder ladder = {};
+
+	hidi2c_ladder_enter(&ladder, cause, quirks, AT(0));
+	return ladder;
 }
 
-static void mended(struct hidi2c_ladder *ladder, int ms)
+static s64 due_ms(const struct hidi2c_ladder *ladder)
 {
-	ladder->tried = AT(ms);
-	hidi2c_ladder_done(ladder);
+	return ktime_ms_delta(ladder->due, AT(0));
 }
 
-/* The try that was due fails at once. Return: the pause before the next, in ms. */
-static s64 fails(struct hidi2c_ladder *ladder, int err, unsigned long quirks)
+/* The try that was due fails at once. Return: its rung. */
+static enum hidi2c_rung fails(struct hidi2c_ladder *ladder, int err, unsigned long quirks)
 {
-	ladder->tried = max(ladder->due, AT(0));
-	hidi2c_ladder_failed(ladder, err, quirks, ladder->tried);
-	return ktime_ms_delta(ladder->due, ladder->tried);
+	enum hidi2c_rung rung = hidi2c_ladder_take(ladder, true, 0, ladder->due);
+
+	hidi2c_ladder_failed(ladder, err, quirks, ladder->due);
+	return rung;
 }
 
 static const struct {
 	const char *name;
 	enum hidi2c_cause cause;
+	unsigned long quirks;
 	enum hidi2c_rung rung;
+	int delay;
 } entries[] = {
-	{ "lost interrupt", HIDI2C_CAUSE_LOST_IRQ, HIDI2C_RUNG_NONE },
-	{ "self-reset", HIDI2C_CAUSE_SELF_RESET, HIDI2C_RUNG_MODES },
-	{ "mouse mode", HIDI2C_CAUSE_MOUSE_MODE, HIDI2C_RUNG_MODES },
-	{ "lost write", HIDI2C_CAUSE_LOST_WRITE, HIDI2C_RUNG_POWER },
-	{ "storm", HIDI2C_CAUSE_STORM, HIDI2C_RUNG_POWER },
-	{ "relapse", HIDI2C_CAUSE_RELAPSE, HIDI2C_RUNG_RESET },
-	{ "restart", HIDI2C_CAUSE_RESTART, HIDI2C_RUNG_ENUMERATE },
+	{ "start-up", HIDI2C_CAUSE_START, 0, HIDI2C_RUNG_ENUMERATE },
+	{ "waking", HIDI2C_CAUSE_WAKE, 0, HIDI2C_RUNG_POWER },
+	{ "waking with RESET", HIDI2C_CAUSE_WAKE, HIDI2C_QUIRK_RESET_ON_RESUME, HIDI2C_RUNG_RESET },
+	{ "waking late", HIDI2C_CAUSE_WAKE, HIDI2C_QUIRK_LATE_RESUME, HIDI2C_RUNG_POWER, 1500 },
+	{ "a flood since waking", HIDI2C_CAUSE_RELAPSE, 0, HIDI2C_RUNG_RESET },
+	{ "a hang", HIDI2C_CAUSE_HANG, 0, HIDI2C_RUNG_CUT },
+	{ "a hang, with avoid-reset", HIDI2C_CAUSE_HANG, HIDI2C_QUIRK_AVOID_RESET,
+	  HIDI2C_RUNG_POWER },
+	{ "restart, with avoid-reset", HIDI2C_CAUSE_RESTART, HIDI2C_QUIRK_AVOID_RESET,
+	  HIDI2C_RUNG_CUT },
+	{ "a length of 0", HIDI2C_CAUSE_SELF_RESET },
+	{ "a mouse report", HIDI2C_CAUSE_MOUSE_MODE },
+	{ "a lost write", HIDI2C_CAUSE_LOST_WRITE },
+	{ "a failed read", HIDI2C_CAUSE_BUS },
+	{ "a dead line", HIDI2C_CAUSE_LOST_IRQ },
+	{ "a stuck line", HIDI2C_CAUSE_STORM },
 };
 
 TABLE(entries);
 
-static void fault_enters_at_once_at_the_lowest_rung_that_mends_it(struct kunit *test)
+static void first_rung_of(struct kunit *test)
 {
-	struct hidi2c_ladder ladder = {};
+	struct hidi2c_ladder ladder = entered(ROW(entries)->cause, ROW(entries)->quirks);
 
-	KUNIT_EXPECT_TRUE(test, fault(&ladder, ROW(entries)->cause, 0));
-	KUNIT_EXPECT_EQ(test, ladder.rung, ROW(entries)->rung);
-	KUNIT_EXPECT_LE(test, ladder.due, AT(0));
+	KUNIT_EXPECT_EQ(test, due_ms(&ladder), ROW(entries)->delay);
+	KUNIT_EXPECT_EQ(test, fails(&ladder, -ENXIO, 0), ROW(entries)->rung);
 }
 
-static void single_try_heeds_only_a_restart(struct kunit *test)
+static void rung_rises_with_the_age_of_the_fault(struct kunit *test)
 {
-	for (int cause = 0; cause < HIDI2C_CAUSES; cause++) {
-		struct hidi2c_ladder ladder = {};
-		bool heeded = hidi2c_ladder_fault(&ladder, cause, HIDI2C_QUIRK_SINGLE_TRY, AT(0));
+	struct hidi2c_ladder ladder = entered(HIDI2C_CAUSE_WAKE, 0);
+	s64 first[HIDI2C_RUNG_CUT + 1] = {}, cuts[8] = {};
+	int count = 0;
 
-		KUNIT_EXPECT_EQ(test, heeded, cause == HIDI2C_CAUSE_RESTART);
-		KUNIT_EXPECT_EQ(test, ladder.rung != HIDI2C_RUNG_NONE, heeded);
+	while (due_ms(&ladder) < 3600000 && count < ARRAY_SIZE(cuts)) {
+		s64 at = due_ms(&ladder);
+		enum hidi2c_rung rung = fails(&ladder, -ENXIO, 0);
+
+		first[rung] = first[rung] ?: at;
+		if (rung == HIDI2C_RUNG_CUT)
+			cuts[count++] = at;
+		KUNIT_ASSERT_LE(test, due_ms(&ladder) - at, at <= 10000 ? 100 : 30000);
 	}
-}
+	KUNIT_EXPECT_EQ(test, first[HIDI2C_RUNG_RESET], 1140);
+	KUNIT_EXPECT_EQ(test, count, 3);
+	KUNIT_EXPECT_EQ(test, cuts[0], 5140);
+	KUNIT_EXPECT_GE(test, cuts[1] - cuts[0], 5000);
+	KUNIT_EXPECT_GE(test, cuts[2] - cuts[1], 5000);
+	KUNIT_EXPECT_LT(test, ladder.failures, 400);
 
-static void lesser_fault_neither_lowers_the_rung_nor_ends_the_pause(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = { .rung = HIDI2C_RUNG_RESET };
-
-	fails(&ladder, -ETIMEDOUT, 0);
-	fault(&ladder, HIDI2C_CAUSE_SELF_RESET, 1);
-	KUNIT_EXPECT_EQ(test, ladder.rung, HIDI2C_RUNG_RESET);
-	KUNIT_EXPECT_EQ(test, ladder.due, AT(1500));
-}
-
-static void restart_ends_the_pause(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = { .rung = HIDI2C_RUNG_RESET };
-
-	fails(&ladder, -ETIMEDOUT, 0);
-	fault(&ladder, HIDI2C_CAUSE_RESTART, 1);
-	KUNIT_EXPECT_EQ(test, ladder.due, AT(1));
-}
-
-static void recoveries_are_spaced_and_never_run_out(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = {};
-
-	for (int ms = 0; ms < 1000000; ms += 100) {
-		mended(&ladder, ms);
-		KUNIT_ASSERT_TRUE(test, fault(&ladder, HIDI2C_CAUSE_SELF_RESET, ms + 1));
-		KUNIT_ASSERT_EQ(test, ladder.due, AT(ms + 100));
-	}
-}
-
-static void failures_climb_with_pauses_that_double(struct kunit *test)
-{
-	static const struct {
-		int pause;
-		enum hidi2c_rung rung;
-	} next[] = {
-		{ 20, HIDI2C_RUNG_POWER }, { 40, HIDI2C_RUNG_POWER }, { 80, HIDI2C_RUNG_POWER },
-		{ 160, HIDI2C_RUNG_POWER }, { 320, HIDI2C_RUNG_POWER },
-		{ 640, HIDI2C_RUNG_POWER }, { 1280, HIDI2C_RUNG_RESET },
-		{ 1500, HIDI2C_RUNG_ENUMERATE }, { 1500, HIDI2C_RUNG_ENUMERATE },
-	};
-	struct hidi2c_ladder ladder = { .rung = HIDI2C_RUNG_POWER };
-
-	for (int i = 0; i < ARRAY_SIZE(next); i++) {
-		KUNIT_EXPECT_EQ(test, fails(&ladder, -EREMOTEIO, 0), next[i].pause);
-		KUNIT_EXPECT_EQ(test, ladder.rung, next[i].rung);
-	}
-}
-
-static void old_fault_is_tried_twice_a_minute_and_success_forgets_it(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = { .rung = HIDI2C_RUNG_POWER };
-
-	for (int i = 0; i < 1000; i++)
-		fails(&ladder, -EREMOTEIO, 0);
-	KUNIT_EXPECT_EQ(test, fails(&ladder, -EREMOTEIO, 0), 30000);
-
-	hidi2c_ladder_done(&ladder);
-	KUNIT_EXPECT_EQ(test, ladder.rung, HIDI2C_RUNG_NONE);
-	KUNIT_EXPECT_EQ(test, fails(&ladder, -EREMOTEIO, 0), 20);
+	hidi2c_ladder_enter(&ladder, HIDI2C_CAUSE_WAKE, 0, ladder.due);
+	KUNIT_EXPECT_EQ(test, fails(&ladder, -ENXIO, 0), HIDI2C_RUNG_POWER);
+	KUNIT_EXPECT_EQ(test, fails(&ladder, -ENXIO, 0), HIDI2C_RUNG_POWER);
 }
 
 static void avoid_reset_keeps_the_ladder_below_reset(struct kunit *test)
 {
-	struct hidi2c_ladder ladder = { .rung = HIDI2C_RUNG_POWER };
+	struct hidi2c_ladder ladder = entered(HIDI2C_CAUSE_WAKE, 0);
 
-	for (int i = 0; i < 20; i++)
-		fails(&ladder, -EREMOTEIO, HIDI2C_QUIRK_AVOID_RESET);
-	hidi2c_ladder_fault(&ladder, HIDI2C_CAUSE_RELAPSE, HIDI2C_QUIRK_AVOID_RESET, ladder.due);
-	KUNIT_EXPECT_EQ(test, ladder.rung, HIDI2C_RUNG_POWER);
+	for (int i = 0; i < 300; i++)
+		KUNIT_ASSERT_EQ(test, fails(&ladder, -ENXIO, HIDI2C_QUIRK_AVOID_RESET),
+				HIDI2C_RUNG_POWER);
 }
 
-static void each_storm_gets_one_reset(struct kunit *test)
+/* A fault at @ms that the first try mends. Return: whether that was a cut. */
+static bool cut_for(struct hidi2c_ladder *ladder, enum hidi2c_cause cause, int ms)
+{
+	enum hidi2c_rung rung;
+
+	hidi2c_ladder_enter(ladder, cause, 0, AT(ms));
+	rung = hidi2c_ladder_take(ladder, true, 0, AT(ms));
+	hidi2c_ladder_done(ladder, AT(ms));
+	return rung == HIDI2C_RUNG_CUT;
+}
+
+static void three_cuts_are_all_until_a_minute_of_health_but_restart_cuts(struct kunit *test)
 {
 	struct hidi2c_ladder ladder = {};
 
-	for (int storm = 0; storm < 2; storm++) {
-		fault(&ladder, HIDI2C_CAUSE_STORM, 0);
-		KUNIT_EXPECT_TRUE(test, fault(&ladder, HIDI2C_CAUSE_RELAPSE, 0));
-		mended(&ladder, 0);
-		KUNIT_EXPECT_FALSE(test, fault(&ladder, HIDI2C_CAUSE_RELAPSE, 0));
-		KUNIT_EXPECT_EQ(test, ladder.rung, HIDI2C_RUNG_NONE);
+	for (int i = 0; i < 5; i++)
+		KUNIT_EXPECT_EQ(test, cut_for(&ladder, HIDI2C_CAUSE_HANG, i * 59000), i < 3);
+	KUNIT_EXPECT_TRUE(test, cut_for(&ladder, HIDI2C_CAUSE_RESTART, 240000));
+	KUNIT_EXPECT_TRUE(test, cut_for(&ladder, HIDI2C_CAUSE_RESTART, 240001));
+	KUNIT_EXPECT_TRUE(test, cut_for(&ladder, HIDI2C_CAUSE_HANG, 300001));
+}
+
+static void no_cut_if_it_is_forbidden_or_reports_still_come(struct kunit *test)
+{
+	struct hidi2c_ladder ladder = entered(HIDI2C_CAUSE_RESTART, 0);
+
+	KUNIT_EXPECT_EQ(test, hidi2c_ladder_take(&ladder, false, 0, AT(0)), HIDI2C_RUNG_ENUMERATE);
+	ladder = entered(HIDI2C_CAUSE_HANG, 0);
+	KUNIT_EXPECT_EQ(test, hidi2c_ladder_take(&ladder, true, AT(-4999), AT(0)),
+			HIDI2C_RUNG_ENUMERATE);
+}
+
+static void silent_part_is_held_for_900_ms_after_the_last_time_out(struct kunit *test)
+{
+	struct hidi2c_ladder ladder = entered(HIDI2C_CAUSE_START, 0);
+	ktime_t since, now;
+
+	for (int i = 0; i < 50; i++) {
+		fails(&ladder, -ETIMEDOUT, 0);
+		KUNIT_ASSERT_FALSE(test, hidi2c_ladder_held_enough(&ladder, ladder.due));
 	}
-}
-
-static void write_that_is_always_refused_starts_no_loop(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = {};
-	int tries = 0;
-
-	for (; tries < 100 && fault(&ladder, HIDI2C_CAUSE_LOST_WRITE, 0); tries++)
-		mended(&ladder, 0);
-	KUNIT_EXPECT_EQ(test, tries, 2);
-	KUNIT_EXPECT_TRUE(test, fault(&ladder, HIDI2C_CAUSE_LOST_WRITE, 10001));
-}
-
-static const struct {
-	const char *name;
-	unsigned long quirks;
-	enum hidi2c_rung before, rung;
-	int delay;
-} wakings[] = {
-	{ "power-on at once", 0, HIDI2C_RUNG_NONE, HIDI2C_RUNG_POWER },
-	{ "RESET by quirk", HIDI2C_QUIRK_RESET_ON_RESUME, HIDI2C_RUNG_NONE, HIDI2C_RUNG_RESET },
-	{ "late by quirk", HIDI2C_QUIRK_LATE_RESUME, HIDI2C_RUNG_NONE, HIDI2C_RUNG_POWER, 1500 },
-	{ "what sleep cut short", 0, HIDI2C_RUNG_ENUMERATE, HIDI2C_RUNG_ENUMERATE },
-};
-
-TABLE(wakings);
-
-static void waking_starts_afresh_with(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = { ROW(wakings)->before, .due = AT(30000), .failures = 50 };
-
-	hidi2c_ladder_wake(&ladder, ROW(wakings)->quirks, AT(0));
-	KUNIT_EXPECT_EQ(test, ladder.rung, ROW(wakings)->rung);
-	KUNIT_EXPECT_EQ(test, ladder.due, AT(ROW(wakings)->delay));
-	KUNIT_EXPECT_EQ(test, ladder.failures, 0);
-}
-
-static void silence_is_hopeless_after_ten_seconds_and_a_foreign_part_at_once(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = {};
-
-	fails(&ladder, -ENXIO, 0);
-	KUNIT_EXPECT_FALSE(test, hidi2c_ladder_hopeless(&ladder, -ENXIO, AT(10000)));
-	KUNIT_EXPECT_TRUE(test, hidi2c_ladder_hopeless(&ladder, -ENXIO, AT(10001)));
-	KUNIT_EXPECT_TRUE(test, hidi2c_ladder_hopeless(&ladder, -ENODEV, AT(0)));
-}
-
-static void controller_that_times_out_is_tried_slowly_and_for_good(struct kunit *test)
-{
-	struct hidi2c_ladder ladder = {};
-
-	for (int i = 0; i < 100; i++) {
-		KUNIT_ASSERT_GE(test, fails(&ladder, -ETIMEDOUT, 0), 1500);
-		KUNIT_ASSERT_FALSE(test, hidi2c_ladder_hopeless(&ladder, -ETIMEDOUT, ladder.tried));
-	}
+	since = ladder.due;
+	do {
+		now = ladder.due;
+		fails(&ladder, -ENXIO, 0);
+	} while (!hidi2c_ladder_held_enough(&ladder, now));
+	KUNIT_EXPECT_EQ(test, ktime_ms_delta(now, since), 900);
 }
 
 static struct kunit_case ladder[] = {
-	TABLE_CASE(fault_enters_at_once_at_the_lowest_rung_that_mends_it, entries),
-	KUNIT_CASE(single_try_heeds_only_a_restart),
-	KUNIT_CASE(lesser_fault_neither_lowers_the_rung_nor_ends_the_pause),
-	KUNIT_CASE(restart_ends_the_pause),
-	KUNIT_CASE(recoveries_are_spaced_and_never_run_out),
-	KUNIT_CASE(failures_climb_with_pauses_that_double),
-	KUNIT_CASE(old_fault_is_tried_twice_a_minute_and_success_forgets_it),
+	TABLE_CASE(first_rung_of, entries),
+	KUNIT_CASE(rung_rises_with_the_age_of_the_fault),
 	KUNIT_CASE(avoid_reset_keeps_the_ladder_below_reset),
-	KUNIT_CASE(each_storm_gets_one_reset),
-	KUNIT_CASE(write_that_is_always_refused_starts_no_loop),
-	TABLE_CASE(waking_starts_afresh_with, wakings),
-	KUNIT_CASE(silence_is_hopeless_after_ten_seconds_and_a_foreign_part_at_once),
-	KUNIT_CASE(controller_that_times_out_is_tried_slowly_and_for_good),
+	KUNIT_CASE(three_cuts_are_all_until_a_minute_of_health_but_restart_cuts),
+	KUNIT_CASE(no_cut_if_it_is_forbidden_or_reports_still_come),
+	KUNIT_CASE(silent_part_is_held_for_900_ms_after_the_last_time_out),
 	{}
 };
 

@@ -53,8 +53,8 @@ static void hid_driver_gets_the_input_that_it_waits_for(struct kunit *test)
 	KUNIT_EXPECT_EQ_MSG(test, customer.answers, 3, "in reset_resume after sleep");
 
 	store("restart", "1");
-	KUNIT_EXPECT_EQ_MSG(test, customer.answers, 4, "in reset_resume after RESET");
-	KUNIT_EXPECT_EQ(test, customer.probes, 1);
+	KUNIT_EXPECT_EQ_MSG(test, customer.answers, 4, "in the probe after RESET");
+	KUNIT_EXPECT_EQ(test, customer.probes, 2);
 }
 
 static void failing_hid_suspend_aborts_sleep_and_leaves_the_device_working(struct kunit *test)
@@ -69,31 +69,36 @@ static void failing_hid_suspend_aborts_sleep_and_leaves_the_device_working(struc
 
 	model("queue 010105fb");
 	msleep(SETTLE_MS);
-	model("self_reset");
-	msleep(SETTLE_MS);
+	store("restart", "1");
 	KUNIT_EXPECT_EQ(test, customer.reports, 1);
-	KUNIT_EXPECT_EQ(test, customer.reset_resumes, 1);
+	KUNIT_EXPECT_EQ(test, rig.sim.count.resets, 2);
+	KUNIT_EXPECT_EQ(test, customer.reset_resumes, 0);
 
 	customer.suspend_error = 0;
 	KUNIT_EXPECT_EQ(test, suspend(), 0);
 }
 
-static void hid_driver_that_cannot_restore_its_settings_is_probed_again(struct kunit *test)
+static void settings_that_our_own_reset_took_earn_a_new_hid_device(struct kunit *test)
 {
+	set_parameter("TEST0001:reset-on-resume");
 	be_numbered();
-	customer.forgetful = true;
 	customer.sets_feature = true;
 	customer_load();
 	start();
 	suspend();
 	resume();
 	msleep(SETTLE_MS);
-	KUNIT_EXPECT_EQ(test, customer.probes, 1);
-
 	model("self_reset");
 	msleep(SETTLE_MS);
+	KUNIT_EXPECT_EQ(test, customer.probes, 1);
+
+	store("restart", "1");
 	KUNIT_EXPECT_EQ(test, customer.probes, 2);
 	KUNIT_EXPECT_NOT_NULL(test, rig.sim.value[SIM_FEATURE][8]);
+
+	device_release_driver(&hid_device()->dev);
+	store("restart", "1");
+	KUNIT_EXPECT_NULL(test, hid_device()->driver);
 }
 
 static void hid_device_is_replaced_only_when_the_descriptors_change(struct kunit *test)
@@ -122,8 +127,7 @@ static void recovery_releases_a_key_and_its_next_press_counts(struct kunit *test
 		model("queue 0000040000000000");
 		msleep(SETTLE_MS);
 		KUNIT_EXPECT_EQ(test, heard.presses, presses);
-		model("self_reset");
-		msleep(SETTLE_MS);
+		store("restart", "1");
 		KUNIT_EXPECT_FALSE(test, anything_pressed());
 	}
 }
@@ -138,7 +142,7 @@ static void hid_drivers_can_be_swapped_at_any_point_of_a_recovery(struct kunit *
 	for (int ms = 0; ms < 300; ms += 20) {
 		unsigned int reports;
 
-		hidi2c_report_fault(i2c_get_clientdata(rig.client), HIDI2C_CAUSE_RESTART);
+		ask_for_restart();
 		msleep(ms);
 		customer_load();
 		msleep(SETTLE_MS);
@@ -147,7 +151,7 @@ static void hid_drivers_can_be_swapped_at_any_point_of_a_recovery(struct kunit *
 		msleep(20);
 		KUNIT_EXPECT_EQ_MSG(test, customer.reports, reports + 1, "after %d ms", ms);
 
-		hidi2c_report_fault(i2c_get_clientdata(rig.client), HIDI2C_CAUSE_RESTART);
+		ask_for_restart();
 		msleep(ms);
 		customer_unload();
 		msleep(SETTLE_MS);
@@ -168,7 +172,13 @@ static void begin_waking(void)
 static void begin_recovery(void)
 {
 	start();
-	hidi2c_report_fault(i2c_get_clientdata(rig.client), HIDI2C_CAUSE_RESTART);
+	ask_for_restart();
+}
+
+static void begin_cut(void)
+{
+	rig.has_switch = true;
+	begin_recovery();
 }
 
 static void begin_stroke(void)
@@ -191,6 +201,7 @@ static const struct {
 	{ "waking", "", begin_waking },
 	{ "waking with RESET", "TEST0001:reset-on-resume", begin_waking },
 	{ "a recovery", "", begin_recovery },
+	{ "a cut", "", begin_cut },
 	{ "a stroke", "", begin_stroke },
 	{ "a polled stroke", "TEST0001:poll", begin_stroke },
 };
@@ -211,12 +222,13 @@ static void at_each_offset(struct kunit *test, void (*cut_in)(struct kunit *test
 	}
 }
 
-/* Asleep, if it was ever woken, and then left alone. */
+/* Asleep, if it was woken since it had its power, and then left alone. */
 static void expect_silence(struct kunit *test)
 {
 	u32 transfers = rig.sim.count.transfers;
 
-	KUNIT_EXPECT_TRUE(test, rig.sim.asleep || !rig.sim.count.power_ons);
+	KUNIT_EXPECT_TRUE(test, rig.sim.asleep || !rig.sim.count.power_ons || rig.has_switch);
+	KUNIT_EXPECT_FALSE(test, rig.sim.unpowered);
 	model("queue 01000000");
 	msleep(3000);
 	KUNIT_EXPECT_EQ(test, rig.sim.count.transfers, transfers);
@@ -267,7 +279,7 @@ static struct kunit_case life[] = {
 	KUNIT_CASE(sound_device_sees_one_reset_and_nothing_unasked),
 	TABLE_CASE(hid_driver_gets_the_input_that_it_waits_for, sources),
 	KUNIT_CASE(failing_hid_suspend_aborts_sleep_and_leaves_the_device_working),
-	KUNIT_CASE(hid_driver_that_cannot_restore_its_settings_is_probed_again),
+	KUNIT_CASE(settings_that_our_own_reset_took_earn_a_new_hid_device),
 	KUNIT_CASE(hid_device_is_replaced_only_when_the_descriptors_change),
 	KUNIT_CASE(recovery_releases_a_key_and_its_next_press_counts),
 	KUNIT_CASE(hid_drivers_can_be_swapped_at_any_point_of_a_recovery),

@@ -86,7 +86,7 @@ static const struct {
 	size_t length;
 } frames[] = {
 	{ "length 0", "00 00 01 02", HIDI2C_FRAME_ZERO, HIDI2C_FRAME_ZERO },
-	{ "length 0xffff", "ff ff 01 02", HIDI2C_FRAME_ONES, HIDI2C_FRAME_ONES },
+	{ "length 0xffff", "ff ff 01 02", HIDI2C_FRAME_ONES, HIDI2C_FRAME_REPORT, 4 },
 	{ "length 1", "01 00 01 02", HIDI2C_FRAME_BAD, HIDI2C_FRAME_REPORT, 4 },
 	{ "length 2", "02 00 01 02", HIDI2C_FRAME_BARE, HIDI2C_FRAME_BARE },
 	{ "length 3", "03 00 01 02", HIDI2C_FRAME_REPORT, HIDI2C_FRAME_REPORT, 3 },

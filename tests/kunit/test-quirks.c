@@ -62,6 +62,9 @@ static const struct {
 	{ "another vendor's rules", "1235:5678:poll,1235:*:poll", 0x1234, 0x5678, "" },
 	{ "any product", "1234:*:poll", 0x1234, 0x5678, "poll" },
 	{ "_HID", "ELAN1200:poll", 0x1234, 0x5678, "poll" },
+	{ "a device's name", "i2c-ELAN1200:01:poll,elan1200:01:overlap", 0x1234, 0x5678,
+	  "poll+overlap" },
+	{ "other devices' names", "i2c-ELAN1200:00:poll,1-002c:poll", 0x1234, 0x5678, "" },
 	{ "another _HID", "ELAN120:poll,ELAN12000:poll", 0x1234, 0x5678, "" },
 	{ "case, 0x, spaces and a newline", " 0X12aB : 0x00Cd : Poll + OVERLAP ,\n", 0x12ab, 0xcd,
 	  "poll+overlap" },
@@ -75,10 +78,10 @@ TABLE(lookups);
 static void table_and_parameter_give(struct kunit *test)
 {
 	typeof(ROW(lookups)) row = ROW(lookups);
+	struct hidi2c_identity who = { "ELAN1200", "i2c-ELAN1200:01", row->vendor, row->product };
 
 	KUNIT_ASSERT_EQ(test, set_parameter(row->rules), 0);
-	KUNIT_EXPECT_STREQ(test, row->quirks,
-			   names_of(hidi2c_quirks_lookup("ELAN1200", row->vendor, row->product)));
+	KUNIT_EXPECT_STREQ(test, row->quirks, names_of(hidi2c_quirks_lookup(&who)));
 }
 
 static const struct {
@@ -94,7 +97,7 @@ static const struct {
 	{ "1234:56g8:poll", "\"56g8\"" },
 	{ "1234:poll", "\"1234\"" },
 	{ "elan-1200:poll", "\"elan-1200\"" },
-	{ "elan1200:00:poll", "\"elan1200\"" },
+	{ "elan1200:0:poll", "\"elan1200\"" },
 };
 
 TABLE(mistakes);
@@ -106,6 +109,23 @@ static void mistake_in_the_parameter_is_named_and_changes_nothing(struct kunit *
 	KUNIT_EXPECT_STREQ(test, parameter(), "1234:*:overlap");
 	KUNIT_EXPECT_EQ(test, spied.lines, 1);
 	KUNIT_EXPECT_NOT_NULL(test, strstr(spied.line, ROW(mistakes)->named));
+}
+
+static void mistake_at_load_is_named_and_the_other_rules_hold(struct kunit *test)
+{
+	char text[128];
+
+	hidi2c_rules_set_strict(false);
+	snprintf(text, sizeof(text), "1234:*:overlap,%s", ROW(mistakes)->name);
+	KUNIT_EXPECT_EQ(test, set_parameter(text), 0);
+	KUNIT_EXPECT_EQ(test, spied.lines, 1);
+	KUNIT_EXPECT_NOT_NULL(test, strstr(spied.line, ROW(mistakes)->named));
+
+	strlcat(text, ",TEST0001:stay-awake", sizeof(text));
+	KUNIT_EXPECT_EQ(test, set_parameter(text), 0);
+	KUNIT_EXPECT_STREQ(test, parameter(), strchr(ROW(mistakes)->name, ',') ?
+			   "1234:*:overlap,1234:5678:poll,TEST0001:stay-awake" :
+			   "1234:*:overlap,TEST0001:stay-awake");
 }
 
 static void parameter_holds_1023_characters(struct kunit *test)
@@ -157,6 +177,7 @@ static struct kunit_case quirks[] = {
 	KUNIT_CASE(each_name_means_its_own_quirk),
 	TABLE_CASE(table_and_parameter_give, lookups),
 	TABLE_CASE(mistake_in_the_parameter_is_named_and_changes_nothing, mistakes),
+	TABLE_CASE(mistake_at_load_is_named_and_the_other_rules_hold, mistakes),
 	KUNIT_CASE(parameter_holds_1023_characters),
 	KUNIT_CASE(file_sets_and_clears_quirks_on_top_of_the_parameter),
 	KUNIT_CASE(poll_comes_and_goes_without_a_rebind),

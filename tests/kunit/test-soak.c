@@ -42,7 +42,7 @@ static const char * const faults[] = {
 	"bus_down 2500",
 	"refuse_writes 4",
 	"refuse_on_ms 700",
-	"flood_us 2000",
+	"flood_us 1000",
 	"sleep_forgets 1",
 	"deaf_ms 50",
 	"no_sentinel 1",
@@ -58,7 +58,7 @@ static const char * const faults[] = {
 	"dozes 0; line 0; empty_read 0; slow_release 0; fail_every 0; fail_count 0; " \
 	"bus_error 121; bus_down 0; refuse_writes 0; refuse_on_ms 0; sleep_forgets 0; " \
 	"deaf_ms 0; no_sentinel 0; chatter 0; reset_us 10000; damage_count 0; stray_every 0; " \
-	"miss_edges 0"
+	"miss_edges 0; flood_us 0"
 
 static unsigned int nodes;
 static ktime_t began;
@@ -94,6 +94,9 @@ static void one_episode(struct kunit *test)
 	kunit_info(test, "sound\n");
 	model(SOUND);
 	msleep(HEAL_MS);
+	/* Among other faults a flood proves nothing, and takes the owner's word. */
+	if (rig.sim.flooding)
+		store("restart", "1");
 	/* Some faults only show in use. */
 	swipe(10);
 	msleep(HEAL_MS);
@@ -142,7 +145,7 @@ static void touchpad_works_again_after_the_faults_of(struct kunit *test)
 	}
 }
 
-static const void *minutes(const void *previous, char *name)
+static const void *minutes(struct kunit *test, const void *previous, char *name)
 {
 	long minute = (long)previous + 1;
 

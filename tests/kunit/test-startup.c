@@ -55,13 +55,11 @@ static const struct {
 	{ "nothing is fitted", "absent 1", "2", "no acknowledge" },
 	{ "HID descriptor of zeros", "hid_damage 1; damage_count 9999", "2",
 	  "the descriptor is malformed" },
-	{ "report descriptor of ones", "report_damage 2; damage_count 9999", "5",
-	  "the descriptor is malformed" },
 };
 
 TABLE(lasting);
 
-static void device_that_never_works_is_let_go_and_can_bind_later(struct kunit *test)
+static void part_that_never_answers_is_let_go_and_can_bind_later(struct kunit *test)
 {
 	model("%s", ROW(lasting)->fault);
 	plug();
@@ -77,6 +75,53 @@ static void device_that_never_works_is_let_go_and_can_bind_later(struct kunit *t
 	model("defaults");
 	KUNIT_ASSERT_EQ(test, device_attach(&rig.client->dev), 1);
 	KUNIT_EXPECT_STREQ(test, node_attribute("failed_step"), "0");
+	EXPECT_WORKS();
+}
+
+static void silent_part_is_held_under_a_second_and_taken_three_times_more(struct kunit *test)
+{
+	static const unsigned int gaps_ms[] = { 1000, 2000, 4000 };
+	ktime_t since;
+
+	model("absent 1");
+	since = ktime_get();
+	plug();
+	for (int i = 0; i <= ARRAY_SIZE(gaps_ms); i++) {
+		while (bound())
+			msleep(10);
+		KUNIT_EXPECT_TRUE(test, in_range(ktime_ms_delta(ktime_get(), since), 850, 150));
+
+		for (since = ktime_get(); !bound(); msleep(10))
+			if (ktime_ms_delta(ktime_get(), since) > 20000)
+				break;
+		KUNIT_ASSERT_EQ(test, bound(), i < ARRAY_SIZE(gaps_ms));
+		if (bound())
+			KUNIT_EXPECT_GT(test, ktime_ms_delta(ktime_get(), since), gaps_ms[i] - 50);
+		since = ktime_get();
+	}
+}
+
+static void part_that_the_user_unbound_is_not_taken_again(struct kunit *test)
+{
+	model("absent 1");
+	plug();
+	msleep(1200);
+	KUNIT_ASSERT_EQ(test, device_attach(&rig.client->dev), 1);
+	device_release_driver(&rig.client->dev);
+	expect_nothing_left();
+}
+
+static void part_that_has_answered_is_never_given_up(struct kunit *test)
+{
+	model("log 0; report_damage 2; damage_count 999999");
+	plug();
+	msleep(60000);
+	EXPECT_STATE("starting");
+	KUNIT_EXPECT_STREQ(test, node_attribute("answered"), "1");
+	KUNIT_EXPECT_EQ(test, spied.lines, 1);
+
+	model("damage_count 0");
+	msleep(3000);
 	EXPECT_WORKS();
 }
 
@@ -162,7 +207,10 @@ static void error_at_any_one_transfer_of_sleep_and_waking_is_overcome(struct kun
 
 static struct kunit_case startup[] = {
 	TABLE_CASE(single_try_names_the_step_and_leaves_nothing, failures),
-	TABLE_CASE(device_that_never_works_is_let_go_and_can_bind_later, lasting),
+	TABLE_CASE(part_that_never_answers_is_let_go_and_can_bind_later, lasting),
+	KUNIT_CASE(silent_part_is_held_under_a_second_and_taken_three_times_more),
+	KUNIT_CASE(part_that_the_user_unbound_is_not_taken_again),
+	KUNIT_CASE(part_that_has_answered_is_never_given_up),
 	KUNIT_CASE(report_descriptor_outside_the_size_limits_is_refused_in_probe),
 	KUNIT_CASE(malformed_hid_descriptor_is_kept_for_diagnosis),
 	TABLE_CASE(error_at_any_one_transfer_of_start_up_is_overcome, errors),

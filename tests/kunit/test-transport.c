@@ -117,12 +117,11 @@ static void largest_declared_report_goes_both_ways_and_a_larger_is_refused(struc
 	KUNIT_EXPECT_EQ(test, set(sent, 1100), -EINVAL);
 }
 
-static void failed_hidraw_write_is_reported_and_never_repeated(struct kunit *test)
+static void failed_write_is_reported_and_never_repeated(struct kunit *test)
 {
-	u8 buf[] = { SIM_ID_SWITCHES, 0x03 };
+	u8 buf[] = { SIM_ID_CAPS, 0x03 };
 
 	start();
-	hid_hw_power(hid_device(), PM_HINT_FULLON);
 	model("fail_count 1");
 	KUNIT_EXPECT_EQ(test, set(buf, sizeof(buf)), -EREMOTEIO);
 	msleep(10000);
@@ -146,7 +145,7 @@ static void request_right_after_resume_waits_for_the_device(struct kunit *test)
 	u8 buf[] = { 0x08, 0xaa, 0xbb };
 
 	be_numbered();
-	model("deaf_ms 55; deaf_writes_only 1; refuse_on_ms 50");
+	model("deaf_ms 55; deaf_writes_only 1; dozes 1");
 	start();
 	suspend();
 	resume();
@@ -155,8 +154,9 @@ static void request_right_after_resume_waits_for_the_device(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig.sim.count.ignored_writes, 0);
 }
 
-static void request_to_a_device_that_does_not_wake_times_out(struct kunit *test)
+static void request_to_a_device_that_does_not_wake_fails_with_the_first_try(struct kunit *test)
 {
+	ktime_t began;
 	u8 buf[3];
 
 	be_numbered();
@@ -164,7 +164,9 @@ static void request_to_a_device_that_does_not_wake_times_out(struct kunit *test)
 	suspend();
 	model("absent 1");
 	resume();
-	KUNIT_EXPECT_EQ(test, get(8, buf, sizeof(buf)), -ETIMEDOUT);
+	began = ktime_get();
+	KUNIT_EXPECT_EQ(test, get(8, buf, sizeof(buf)), -ESHUTDOWN);
+	KUNIT_EXPECT_LT(test, ktime_ms_delta(ktime_get(), began), 20);
 }
 
 static const struct {
@@ -200,7 +202,7 @@ static void input_is_read_and_dropped_while_nothing_is_open(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, hid_hw_open(hid_device()), 0);
 }
 
-static void short_report_is_padded_with_zeros_and_no_allocation(struct kunit *test)
+static void short_report_keeps_its_length_and_costs_no_allocation(struct kunit *test)
 {
 	static const u8 padded[201] = { 0x01, 0xaa };
 	unsigned int allocations;
@@ -213,7 +215,7 @@ static void short_report_is_padded_with_zeros_and_no_allocation(struct kunit *te
 	msleep(SETTLE_MS);
 
 	KUNIT_EXPECT_EQ(test, customer.reports, 2);
-	KUNIT_EXPECT_EQ(test, customer.size, 201);
+	KUNIT_EXPECT_EQ(test, customer.size, 2);
 	KUNIT_EXPECT_MEMEQ(test, customer.report, padded, 201);
 	KUNIT_EXPECT_EQ(test, spied.allocations, allocations);
 }
@@ -227,15 +229,15 @@ static void short_report_becomes_input_events(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, heard.presses, 1);
 }
 
-static void id_alone_is_not_padded_into_a_report(struct kunit *test)
+static void id_alone_is_a_report(struct kunit *test)
 {
 	be_numbered();
 	customer_load();
 	start();
 	model("queue 01");
 	msleep(SETTLE_MS);
-	KUNIT_EXPECT_EQ(test, customer.reports, 0);
-	KUNIT_EXPECT_EQ(test, counter("bare_frames"), 1);
+	KUNIT_EXPECT_EQ(test, customer.reports, 1);
+	KUNIT_EXPECT_EQ(test, customer.size, 1);
 }
 
 static struct kunit_case transport[] = {
@@ -246,15 +248,15 @@ static struct kunit_case transport[] = {
 	KUNIT_CASE(get_fills_no_more_than_the_buffer_and_the_reply_both_have),
 	KUNIT_CASE(reply_with_another_id_is_einval),
 	KUNIT_CASE(largest_declared_report_goes_both_ways_and_a_larger_is_refused),
-	KUNIT_CASE(failed_hidraw_write_is_reported_and_never_repeated),
+	KUNIT_CASE(failed_write_is_reported_and_never_repeated),
 	KUNIT_CASE(request_to_a_sleeping_device_fails_with_no_transfer),
 	KUNIT_CASE(request_right_after_resume_waits_for_the_device),
-	KUNIT_CASE(request_to_a_device_that_does_not_wake_times_out),
+	KUNIT_CASE(request_to_a_device_that_does_not_wake_fails_with_the_first_try),
 	TABLE_CASE(unnumbered_leds_reach_the_device, led_paths),
 	KUNIT_CASE(input_is_read_and_dropped_while_nothing_is_open),
-	KUNIT_CASE(short_report_is_padded_with_zeros_and_no_allocation),
+	KUNIT_CASE(short_report_keeps_its_length_and_costs_no_allocation),
 	KUNIT_CASE(short_report_becomes_input_events),
-	KUNIT_CASE(id_alone_is_not_padded_into_a_report),
+	KUNIT_CASE(id_alone_is_a_report),
 	{}
 };
 

@@ -13,7 +13,7 @@ from . import initramfs, kernels
 LIMIT_SECONDS = 300
 DONE = "kunit.sh: done"
 KERNEL_ARGS = ("mem=512M console=tty con=null con0=null,fd:1 time-travel=inf-cpu loglevel=8 "
-               "printk.time=0 printk.devkmsg=on panic=-1 kunit.enable=1")
+               "printk.time=0 printk.devkmsg=on panic=-1 kunit.enable=1 kunit.autorun=1")
 RESULT = re.compile(r"( *)(ok|not ok) \d+ (?:- )?(.*?)(?: # SKIP ?(.*))?")
 SUBTEST = re.compile(r" +# Subtest: (.*)")
 
