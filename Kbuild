@@ -6,12 +6,13 @@ CONFIG_HIDI2C := m
 endif
 
 obj-$(CONFIG_HIDI2C) += hidi2c.o
-hidi2c-y := i2c-hid-acpi.o crs.o dsm.o i2c-hid-core.o owner.o \
+hidi2c-y := module.o i2c-hid-of.o i2c-hid-core.o owner.o \
 	    life/descriptors.o life/ladder.o life/node.o life/steps.o life/sysfs.o \
 	    hid/device.o hid/gate.o hid/modes.o hid/transport.o \
 	    input/frames.o input/judge.o input/keys.o input/line.o \
 	    wire/bus.o wire/protocol.o \
 	    quirks/override.o quirks/rules.o quirks/table.o
+hidi2c-$(CONFIG_ACPI) += i2c-hid-acpi.o crs.o dsm.o
 
 ccflags-y := -I$(src)
 # It is no macro, so the preprocessor cannot find it.

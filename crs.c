@@ -99,16 +99,21 @@ void hidi2c_crs_describe(struct device *dev, struct hidi2c_facts *facts)
 			      found.polarity == ACPI_ACTIVE_HIGH ? "high" : "both";
 }
 
-bool hidi2c_crs_shares_irq(struct device *dev, struct device *other)
+static int shares_irq(struct device *other, void *dev)
 {
 	struct resources ours, theirs;
 
-	if (!has_acpi_companion(other))
+	if (other == dev || !i2c_verify_client(other) || !has_acpi_companion(other))
 		return false;
 	ours = walk(dev);
 	theirs = walk(other);
 	return ours.irq && theirs.irq && ours.controller == theirs.controller &&
 	       ours.number == theirs.number;
+}
+
+bool hidi2c_crs_has_rival(struct device *dev)
+{
+	return bus_for_each_dev(&i2c_bus_type, NULL, dev, shares_irq);
 }
 
 /* The interrupt's GPIO, for reading its level. NULL if it is busy or in any doubt. */

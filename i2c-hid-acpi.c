@@ -1,24 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * HID over I2C: the driver for ACPI nodes. It turns a node into plain facts for
- * the core, and does what ACPI needs around power and sleep.
+ * The front end for PNP0C50 nodes. It turns a node into plain facts for the core.
+ * ACPI itself switches the power at probe, sleep and removal.
  */
 
 #include <linux/acpi.h>
 #include <linux/module.h>
-#include <linux/pm.h>
 #include <linux/slab.h>
 
-#include "compat.h"
 #include "i2c-hid-acpi.h"
-#include "version.h"
 
-static const struct acpi_device_id hidi2c_ids[] = {
+const struct acpi_device_id hidi2c_acpi_ids[] = {
 	{ "ACPI0C50" },
 	{ "PNP0C50" },
 	{ }
 };
-MODULE_DEVICE_TABLE(acpi, hidi2c_ids);
+MODULE_DEVICE_TABLE(acpi, hidi2c_acpi_ids);
 
 /* These claim PNP0C50 too, and must see neither _DSM nor a transfer from us. */
 static const struct acpi_device_id foreign_ids[] = {
@@ -38,20 +35,25 @@ static void read_subsystem_id(struct acpi_device *adev, struct hidi2c_facts *fac
 }
 
 /* A power resource that a sibling shares silently stays on. */
-static void power_down(void *dev)
+void hidi2c_acpi_set_power(struct device *dev, bool on)
 {
-	acpi_device_set_power(ACPI_COMPANION((struct device *)dev), ACPI_STATE_D3_COLD);
+	acpi_device_set_power(ACPI_COMPANION(dev), on ? ACPI_STATE_D0 : ACPI_STATE_D3_COLD);
+}
+
+static void power_down(void *dev, bool cut)
+{
+	hidi2c_acpi_set_power(dev, false);
 }
 
 /* As a rebind would. If firmware fails, the next step shows what came of that. */
 static int power_up(void *dev)
 {
-	acpi_device_set_power(ACPI_COMPANION((struct device *)dev), ACPI_STATE_D0);
+	hidi2c_acpi_set_power(dev, true);
 	hidi2c_dsm_register(dev);
 	return 0;
 }
 
-static int describe(struct i2c_client *client, struct hidi2c_facts *facts)
+int hidi2c_acpi_describe(struct i2c_client *client, struct hidi2c_facts *facts)
 {
 	struct device *dev = &client->dev;
 	struct acpi_device *adev = ACPI_COMPANION(dev);
@@ -76,7 +78,7 @@ static int describe(struct i2c_client *client, struct hidi2c_facts *facts)
 	}
 
 	facts->get_line = hidi2c_crs_get_line;
-	facts->shares_irq = hidi2c_crs_shares_irq;
+	facts->has_rival = hidi2c_crs_has_rival;
 	facts->power_up = power_up;
 	facts->power_down = acpi_device_power_manageable(adev) ? power_down : NULL;
 	facts->data = dev;
@@ -85,75 +87,3 @@ static int describe(struct i2c_client *client, struct hidi2c_facts *facts)
 	acpi_device_fix_up_power(adev);
 	return 0;
 }
-
-static int hidi2c_acpi_probe(struct i2c_client *client)
-{
-	return has_acpi_companion(&client->dev) ? hidi2c_probe(client, describe) : -ENODEV;
-}
-
-static int hidi2c_acpi_probe_id(struct i2c_client *client, const struct i2c_device_id *id)
-{
-	return hidi2c_acpi_probe(client);
-}
-
-static void hidi2c_acpi_shutdown(struct i2c_client *client)
-{
-	hidi2c_shutdown(client);
-	/* Or some sensor hubs do not answer at the next boot. */
-	power_down(&client->dev);
-}
-
-static int hidi2c_acpi_restore(struct device *dev)
-{
-	/* Until _DSM has run in this boot, Dell's embedded controller drives the pad. */
-	hidi2c_dsm_register(dev);
-	return hidi2c_resume(dev);
-}
-
-static const struct dev_pm_ops hidi2c_pm = {
-	.prepare	= hidi2c_prepare,
-	.suspend	= hidi2c_suspend,
-	.freeze		= hidi2c_suspend,
-	.poweroff	= hidi2c_suspend,
-	.resume		= hidi2c_resume,
-	.thaw		= hidi2c_resume,
-	.restore	= hidi2c_acpi_restore,
-	.complete	= hidi2c_complete,
-};
-
-static struct i2c_driver hidi2c_driver = {
-	.driver = {
-		.name			= HIDI2C_NAME,
-		.acpi_match_table	= hidi2c_ids,
-		.dev_groups		= hidi2c_groups,
-		.pm			= pm_sleep_ptr(&hidi2c_pm),
-		.probe_type		= PROBE_PREFER_ASYNCHRONOUS,
-	},
-	.probe		= hidi2c_pick_probe(hidi2c_acpi_probe, hidi2c_acpi_probe_id),
-	.remove		= hidi2c_remove,
-	.shutdown	= hidi2c_acpi_shutdown,
-};
-
-static int __init hidi2c_init(void)
-{
-	int err = hidi2c_core_init();
-
-	if (err)
-		return err;
-	err = i2c_add_driver(&hidi2c_driver);
-	if (err)
-		hidi2c_core_exit();
-	return err;
-}
-module_init(hidi2c_init);
-
-static void __exit hidi2c_exit(void)
-{
-	i2c_del_driver(&hidi2c_driver);
-	hidi2c_core_exit();
-}
-module_exit(hidi2c_exit);
-
-MODULE_DESCRIPTION("HID over I2C for ACPI machines, with fault recovery");
-MODULE_VERSION(HIDI2C_RELEASE);
-MODULE_LICENSE("GPL");

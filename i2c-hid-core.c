@@ -38,7 +38,6 @@ struct hidi2c {
 	unsigned int hid_probes;
 	unsigned int resends;
 	ktime_t resend_at;		/* 0 unless a mode report is lost */
-	bool has_switch, switches_power;
 	bool wake_irq_cleared;
 };
 
@@ -165,13 +164,7 @@ static void succeeded(struct hidi2c *ih)
 	hidi2c_node_set_result(ih->node, HIDI2C_STEP_NONE, 0);
 	hidi2c_set_state(owner, HIDI2C_RUNNING);
 	complete(&owner->first_try);
-
-	/* Confirm the modes that went early. */
-	if (hidi2c_sleep_until(owner, hidi2c_settled_at(&ih->wire)))
-		return;
-	hidi2c_modes_replay(&ih->hid, false);
-	if (ih->has_switch)
-		hidi2c_input_request_gpio(&ih->input);
+	hidi2c_life_settle(&ih->life);
 }
 
 static void log_failure(struct hidi2c *ih, int err, const char *outcome)
@@ -220,10 +213,17 @@ static void failed(struct hidi2c *ih, int err)
 		give_up(ih, err, false);
 		return;
 	}
-	/* Held, it may keep pins from a second source; let go later, it may switch that off. */
-	if (!answered && (hidi2c_ladder_held_enough(ladder, now) ||
-			  (ladder->failures == 1 && !ladder->timed_out &&
-			   hidi2c_node_has_rival(ih->node, owner->dev)))) {
+	/*
+	 * Held, a part that is not fitted may keep pins from the one that is; let go
+	 * later, it may switch that off. The driver core takes a tree node's pins at
+	 * every probe, so that is not tried again.
+	 */
+	if (!answered && ladder->failures == 1 && !ladder->timed_out &&
+	    hidi2c_life_has_rival(&ih->life)) {
+		give_up(ih, err, !dev_of_node(owner->dev));
+		return;
+	}
+	if (!answered && hidi2c_ladder_held_enough(ladder, now)) {
 		give_up(ih, err, true);
 		return;
 	}
@@ -327,8 +327,6 @@ static struct hidi2c *create(struct device *dev, struct hidi2c_node *node,
 		return ERR_PTR(-ENOMEM);
 
 	ih->node = node;
-	ih->has_switch = facts->power_down;
-	ih->switches_power = facts->switches_power;
 	atomic_set(&ih->probing, true);
 	ih->life = (struct hidi2c_life) {
 		.owner = &ih->owner, .hid = &ih->hid, .input = &ih->input, .wire = &ih->wire,
@@ -438,10 +436,7 @@ int hidi2c_suspend(struct device *dev)
 		dev_pm_clear_wake_irq(dev);
 
 	stop(ih, !quirk(ih, HIDI2C_QUIRK_STAY_AWAKE));
-	if (ih->has_switch)
-		hidi2c_input_release_gpio(&ih->input);
-	if (ih->switches_power && !device_may_wakeup(dev))
-		hidi2c_life_power_down(&ih->life);
+	hidi2c_life_suspend(&ih->life);
 
 	/* A device that is being let go stays failed. */
 	if (hidi2c_hid_exists(&ih->hid) || ih->owner.state != HIDI2C_FAILED)

@@ -21,9 +21,9 @@ struct gpio_desc;
  * @switches_power: starts without power, and the hooks also run at sleep and
  *	removal. Otherwise the kernel sees to that, and they run only for a cut
  * @get_line: requests the interrupt's GPIO, or gives NULL
- * @shares_irq: whether firmware gives another I2C client the same interrupt
+ * @has_rival: whether firmware lists another part for the same socket
  * @power_up: returns once the device can take a transfer; 0 or an error
- * @power_down: NULL if there is nothing to switch
+ * @power_down: NULL if there is nothing to switch. A cut takes all the power it can
  * @data: for the power hooks
  * @subsystem_id: this and all below are only shown, in sysfs
  * @dsm_functions: negative if unknown
@@ -41,9 +41,9 @@ struct hidi2c_facts {
 	bool switches_power;
 
 	struct gpio_desc *(*get_line)(struct device *dev);
-	bool (*shares_irq)(struct device *dev, struct device *other);
+	bool (*has_rival)(struct device *dev);
 	int (*power_up)(void *data);
-	void (*power_down)(void *data);
+	void (*power_down)(void *data, bool cut);
 	void *data;
 
 	char subsystem_id[ACPI_ID_LEN];

@@ -58,9 +58,11 @@ bool hidi2c_life_answers(struct hidi2c_life *life);
 int hidi2c_life_begin(struct hidi2c_life *life);
 int hidi2c_life_try(struct hidi2c_life *life, enum hidi2c_rung rung,
 		    enum hidi2c_occasion occasion);
+void hidi2c_life_settle(struct hidi2c_life *life);
 bool hidi2c_life_may_cut(struct hidi2c_life *life);
+bool hidi2c_life_has_rival(struct hidi2c_life *life);
 void hidi2c_life_rest(struct hidi2c_life *life, bool sleep);
-void hidi2c_life_power_down(struct hidi2c_life *life);
+void hidi2c_life_suspend(struct hidi2c_life *life);
 void hidi2c_life_end(struct hidi2c_life *life);
 
 static inline enum hidi2c_step hidi2c_life_step(const struct hidi2c_life *life)

@@ -62,6 +62,8 @@ const char *hidi2c_reason(int err)
 		{ -ENODEV,	"the part belongs to another driver" },
 		{ -EOPNOTSUPP,	"the part follows a display panel, which only stock does" },
 		{ -ENODATA,	"_DSM gives no register" },
+		{ -EDESTADDRREQ, "hid-descr-addr is missing or too large" },
+		{ -EPROBE_DEFER, "its supply or reset line is not there yet" },
 		{ -ENOENT,	"the pad has no descriptors, and there is no override" },
 		{ -ENXIO,	"no acknowledge" },
 		{ -EREMOTEIO,	"no acknowledge" },
@@ -186,22 +188,6 @@ bool hidi2c_node_has_sibling(struct hidi2c_node *node, struct device *dev)
 	struct search search = { dev, node };
 
 	return node->irq > 0 && bus_for_each_dev(&i2c_bus_type, NULL, &search, is_sibling);
-}
-
-static int is_rival(struct device *dev, void *data)
-{
-	const struct search *search = data;
-
-	return i2c_verify_client(dev) && dev != search->self &&
-	       search->node->facts.shares_irq(search->self, dev);
-}
-
-/* While @dev is bound: whether firmware lists another part for its socket, bound or not. */
-bool hidi2c_node_has_rival(struct hidi2c_node *node, struct device *dev)
-{
-	struct search search = { dev, node };
-
-	return node->facts.shares_irq && bus_for_each_dev(&i2c_bus_type, NULL, &search, is_rival);
 }
 
 static void queue(struct hidi2c_node *node, struct device *dev, enum parting parting)

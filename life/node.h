@@ -27,7 +27,6 @@ void hidi2c_node_set_result(struct hidi2c_node *node, enum hidi2c_step step, int
 bool hidi2c_node_answered(struct hidi2c_node *node);
 bool hidi2c_node_retaken(struct hidi2c_node *node);
 bool hidi2c_node_has_sibling(struct hidi2c_node *node, struct device *dev);
-bool hidi2c_node_has_rival(struct hidi2c_node *node, struct device *dev);
 void hidi2c_node_let_go(struct hidi2c_node *node, struct device *dev, bool bound, bool retake);
 
 const char *hidi2c_step_name(enum hidi2c_step step);

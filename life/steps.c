@@ -29,10 +29,10 @@ static bool quirk(struct hidi2c_life *life, unsigned long which)
 }
 
 /* With input off. */
-void hidi2c_life_power_down(struct hidi2c_life *life)
+static void power_down(struct hidi2c_life *life, bool cut)
 {
 	if (life->facts.power_down && !life->unpowered) {
-		life->facts.power_down(life->facts.data);
+		life->facts.power_down(life->facts.data, cut);
 		life->awake = false;
 	}
 	life->unpowered = true;
@@ -55,7 +55,7 @@ static void cut(struct hidi2c_life *life)
 		hidi2c_hid_note_reset(life->hid, true);
 		life->needs_reset = true;
 	}
-	hidi2c_life_power_down(life);
+	power_down(life, true);
 	if (life->facts.power_down)
 		msleep(CUT_MS);
 }
@@ -63,6 +63,11 @@ static void cut(struct hidi2c_life *life)
 bool hidi2c_life_may_cut(struct hidi2c_life *life)
 {
 	return life->answered && !hidi2c_node_has_sibling(life->node, life->owner->dev);
+}
+
+bool hidi2c_life_has_rival(struct hidi2c_life *life)
+{
+	return life->facts.has_rival && life->facts.has_rival(life->owner->dev);
 }
 
 static int power_on(struct hidi2c_life *life)
@@ -264,6 +269,26 @@ void hidi2c_life_rest(struct hidi2c_life *life, bool sleep)
 	hidi2c_input_set(life->input, HIDI2C_INPUT_OFF);
 }
 
+/* After hidi2c_life_rest(), for a system sleep. */
+void hidi2c_life_suspend(struct hidi2c_life *life)
+{
+	if (life->facts.power_down)
+		hidi2c_input_release_gpio(life->input);
+	if (life->facts.switches_power && !device_may_wakeup(life->owner->dev))
+		power_down(life, false);
+}
+
+/* The rest of a try that succeeded, for which nobody should have to wait. */
+void hidi2c_life_settle(struct hidi2c_life *life)
+{
+	if (hidi2c_sleep_until(life->owner, hidi2c_settled_at(life->wire)))
+		return;
+	/* Confirms the modes that went early. */
+	hidi2c_modes_replay(life->hid, false);
+	if (life->facts.power_down)
+		hidi2c_input_request_gpio(life->input);
+}
+
 /* The rest of step 1, once the front end has given the facts. */
 int hidi2c_life_begin(struct hidi2c_life *life)
 {
@@ -279,7 +304,7 @@ int hidi2c_life_begin(struct hidi2c_life *life)
 void hidi2c_life_end(struct hidi2c_life *life)
 {
 	if (life->facts.switches_power)
-		hidi2c_life_power_down(life);
+		power_down(life, false);
 	hidi2c_overrides_free(&life->overrides);
 	kfree(life->report_desc);
 }

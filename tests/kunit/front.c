@@ -29,7 +29,7 @@ static int power_up(void *data)
 	return 0;
 }
 
-static void power_down(void *data)
+static void power_down(void *data, bool cut)
 {
 	char *line_user = gpiochip_dup_line_label(&rig.gpio.chip, 0);
 
