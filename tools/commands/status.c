@@ -9,7 +9,7 @@
 
 static const char * const counters[] = {
 	"interrupts", "polls", "reports", "empty_reads", "bare_frames", "bad_lengths",
-	"bus_errors", "resets",
+	"bus_errors", "resets", "cuts",
 };
 
 /* Only this line of uevent: another has the serial number. */
@@ -75,6 +75,9 @@ static void show_counters(const struct device *dev)
 	for (size_t i = 0; i < COUNT(counters); i++) {
 		long long count = read_number(dev->bound_dir, counters[i]);
 
+		/* The loaded module may be older than this program. */
+		if (count == UNKNOWN)
+			continue;
 		json_number(counters[i], count);
 		text = join(text, " ", format("%s=%lld", counters[i], count));
 	}
