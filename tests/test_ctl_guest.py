@@ -322,7 +322,9 @@ def test_the_tool_and_the_driver_agree_on_quirk_rules(laptop):
     laptop.sh("mkdir /etc/modprobe.d")
     for rules in ("0x4F3:*:NO-Poll,,", "1:2:poll + overlap", "A_CDEFG:poll", "ABCDEF:poll",
                   "A" * 15 + ":poll", "A" * 16 + ":poll", "*:1:poll", "1:2:3:poll", "1::poll",
-                  "1:10000:poll", "1:2:", "1:2:po ll", "1:2:no-no-poll", "ABC-1234:poll"):
+                  "1:10000:poll", "1:2:", "1:2:po ll", "1:2:no-no-poll", "ABC-1234:poll",
+                  "i2c-ELAN1200:00:poll", "ELAN1200:0a:poll", "ELAN1200:0:poll",
+                  "i2c-ELAN1200:poll", "1-002c:poll", "1-2c:poll"):
         try:
             laptop.write(LIVE, rules)
             code = 0
@@ -353,6 +355,20 @@ def test_the_tool_and_the_driver_agree_on_overrides(laptop):
         if accepted and kind == "report":
             assert laptop.read_bytes(f"{pad.hid_sysfs()}/report_descriptor") == data
         ctl(laptop, "override HSIM5678 --remove")
+
+
+@one_kernel
+def test_the_tool_and_the_driver_agree_on_the_name_of_a_prp0001_node(laptop):
+    pad = laptop.start(Node(hid='"PRP0001"', cid=None, extra="""Name (_DSD, Package () {
+        ToUUID ("daffd814-6eba-4d8c-8a91-bc9bbf4aa301"), Package () {
+            Package () { "compatible", "hid-over-i2c" }, Package () { "hid-descr-addr", 32 } } })
+        """))
+    ctl(laptop, "quirk PRP0001 poll --save")
+    ctl(laptop, "override PRP0001 wProductID=0x1111")
+    pad.unbind()
+    ctl(laptop, "try --yes")
+    device, = ctl(laptop, "status")["devices"]
+    assert (device["quirks"], device["vid_pid"]) == (["poll"], "1234:1111")
 
 
 @one_kernel

@@ -21,6 +21,7 @@ def board(system):
         else:
             node = system.put(f"sys/firmware/devicetree/base/i2c/at@{device[-2:]}/name", "").parent
             (client / "of_node").symlink_to(node)
+    system.put("sys/firmware/devicetree/base/i2c/at@10/panel", "")
     return system
 
 
@@ -34,17 +35,27 @@ def test_they_are_found_and_named(board):
     assert "FAIL" not in board.run("check", "elan,ekth6915", code=5)
 
 
-@pytest.mark.parametrize("said", ["i2c_hid_of 1-002c", "i2c_hid_acpi_prp0001 i2c-PRP0001:00"])
-def test_their_faults_are_named_with_no_promise(board, said):
+@pytest.mark.parametrize("said, mends", [
+    ("i2c_hid_of 1-002c", "yes"), ("i2c_hid_acpi_prp0001 i2c-PRP0001:00", "yes"),
+    ("i2c_hid_of_elan 1-0010", "no")])
+def test_their_faults_are_named(board, said, mends):
     board.log(f"{said}: PM: failed to resume async: error -121")
     answer = board.json("doctor", code=1)
     device, = (d for d in answer["devices"] if d["fault"])
-    assert device["device"] == said.split()[1] and device["problem"]["hidi2c_mends"] == "no"
-    assert "report" in answer["next"]
+    assert (device["device"], device["problem"]["hidi2c_mends"]) == (said.split()[1], mends)
+    assert (" try " in answer["next"]) == (mends == "yes")
+
+
+@pytest.mark.parametrize("device, name", [("1-002c", "1-002c"), ("PRP0001", "PRP0001:00")])
+def test_their_settings_go_by_name(board, device, name):
+    assert board.json("quirk", device, "poll", "--save")["saved"] == f"{name}:poll"
+    assert board.json("override", device, board.put("file", REPORTS))["path"].endswith(
+        f"/{name}.report-descriptor")
+    assert board.json("status", device)["devices"][0]["saved_quirks"] == [f"{name}:poll"]
 
 
 @pytest.mark.parametrize("line", ["try", "restart", "quirk poll --save", "override file"])
-def test_they_stay_with_stock(board, line):
+def test_a_part_that_follows_a_panel_stays_with_stock(board, line):
     board.put("file", REPORTS)
     command, *rest = line.split()
-    assert "does not drive" in board.run(command, "1-002c", *rest, code=5)
+    assert "does not drive" in board.run(command, "1-0010", *rest, code=5)

@@ -243,7 +243,7 @@ enum exit_code show_checks(const struct device *dev)
 		say("%s is probably not fitted, so its results do not count.", dev->name);
 		return EXIT_OK;
 	}
-	if (dev->i2c_dir && !dev->record_dir && !dev->stock_only)
+	if (dev->i2c_dir && !dev->record_dir && !dev->follows_panel)
 		print_line("  Only hidi2c can read the rest: %s",
 			   as_typed(worded("\"" TRY "\"", dev)));
 	if (overrides)

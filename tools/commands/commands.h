@@ -49,6 +49,7 @@ enum exit_code show_devices(const struct device *list,
 struct move {
 	struct device *dev;
 	const char *from, *to;		/* drivers; @from may be NULL */
+	const char *or_to;		/* if @to refuses it; mostly NULL */
 	bool confirm;
 };
 

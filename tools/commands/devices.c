@@ -57,9 +57,9 @@ void require_i2c(const struct device *dev)
 
 void require_drivable(const struct device *dev)
 {
-	if (dev->stock_only)
-		fail(EXIT_NO_DRIVER, "%s is a device-tree or PRP0001 node, %s", dev->name,
-		     "which hidi2c does not drive");
+	if (dev->follows_panel)
+		fail(EXIT_NO_DRIVER, "%s follows a display panel, %s", dev->name,
+		     "and hidi2c does not drive such a part");
 }
 
 /* Return: the first of the devices' exit codes that is not 0, or EXIT_FAULT if any is. */

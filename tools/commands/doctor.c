@@ -131,7 +131,7 @@ static struct step after_fault(const struct module *module)
 
 static bool is_drivable(const struct device *dev)
 {
-	return !dev->stock_only;
+	return !dev->follows_panel;
 }
 
 static struct step after_no_fault(const struct device *list, const struct module *module)

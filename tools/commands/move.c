@@ -99,6 +99,10 @@ static enum exit_code move_one(struct device *dev, bool to_hidi2c, bool confirm)
 
 	/* Loading takes no device from another driver. */
 	load_driver(to);
+	if (!to_hidi2c && dev->other_stock) {
+		move.or_to = dev->other_stock;
+		program_output((const char * const []){ "modprobe", move.or_to, NULL });
+	}
 	prompt("Moving %s to %s; it gives no input meanwhile.", move.dev->name, to);
 	watchdog = move_start(&move);
 	event = move_wait(watchdog);
@@ -112,7 +116,7 @@ static enum exit_code move_one(struct device *dev, bool to_hidi2c, bool confirm)
 /* Not a part that is not fitted, nor one that has a driver of its own. */
 static bool is_movable(const struct device *dev)
 {
-	if (dev->stock_only)
+	if (dev->follows_panel)
 		return false;
 	if (dev->driver && !equal(dev->driver, DRIVER))
 		return equal(dev->driver, dev->stock);

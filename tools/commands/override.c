@@ -165,8 +165,7 @@ enum exit_code run_override(const struct request *request)
 
 	require_drivable(dev);
 	if (!override_path(dev, HID_KIND))
-		fail(EXIT_BAD_INPUT, "no file can be named after the _HID \"%s\"",
-		     dev->acpi_id ?: "");
+		fail(EXIT_BAD_INPUT, "no file can be named after the _HID \"%s\"", dev->id);
 	if (!request->remove) {
 		install(dev, request->argument);
 	} else if (!uninstall(dev)) {

@@ -19,15 +19,18 @@ static bool is_usable(const char *match)
 	return match && !rule_problem(format("%s:poll", match));
 }
 
-/* _HID where that tells it from the others: it is known even if the device never answers. */
+/*
+ * ACPI's ID where that tells it from the others: it is known even if the device never
+ * answers. A name comes last, since a bus's number may change from boot to boot.
+ */
 static const char *choose_match(const struct device *dev)
 {
-	if (is_usable(dev->acpi_id) && !dev->id_shared)
-		return dev->acpi_id;
+	if (dev->acpi_id && is_usable(dev->id) && !dev->id_shared)
+		return dev->id;
 	if (dev->product && !dev->product_shared)
 		return dev->product;
-	if (is_usable(dev->acpi_name ?: dev->name))
-		return dev->acpi_name ?: dev->name;
+	if (is_usable(dev->acpi_name ?: dev->id))
+		return dev->acpi_name ?: dev->id;
 	if (!dev->product)
 		fail(EXIT_BAD_INPUT, "no rule can name %s until its VID:PID is known", dev->name);
 	say("Warning: this applies to every device with the IDs %s.", dev->product);

@@ -97,8 +97,10 @@ static bool confirmed(int parent)
 static enum move_event watch(const struct move *move, int parent)
 {
 	enum move_event outcome = MOVE_KEPT;
+	bool was_up = is_up(move->dev);
 
-	if (!bring_up(move->dev, move->to, is_up(move->dev)))
+	if (!bring_up(move->dev, move->to, was_up) &&
+	    !(move->or_to && bring_up(move->dev, move->or_to, was_up)))
 		outcome = MOVE_FAILED;
 	else if (move->confirm && !confirmed(parent))
 		outcome = MOVE_UNCONFIRMED;

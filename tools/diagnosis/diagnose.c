@@ -182,7 +182,7 @@ static const struct problem *beyond_reach(const struct problem *problem)
 
 	*copy = *problem;
 	copy->mends = MENDS_NO;
-	copy->how = "It does not drive device-tree or PRP0001 nodes.";
+	copy->how = "It does not drive a part that follows a display panel.";
 	return copy;
 }
 
@@ -193,7 +193,7 @@ void conclude(const struct device *dev, struct diagnosis *found)
 	const char *advice = found->advice, *command = NULL;
 	bool ours = equal(dev->driver, DRIVER);
 
-	if (problem && dev->stock_only)
+	if (problem && dev->follows_panel)
 		problem = beyond_reach(problem);
 	found->finding.problem = problem;
 	if (problem) {

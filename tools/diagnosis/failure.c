@@ -9,7 +9,8 @@
 
 #include "diagnosis.h"
 
-#define ANY 0
+#define ANY		0
+#define EPROBE_DEFER	517	/* the kernel's own */
 
 enum step { STEP_FIRMWARE = 1, STEP_DESCRIPTOR, STEP_POWER, STEP_RESET, STEP_REPORT_DESC, STEPS };
 
@@ -37,6 +38,12 @@ static const struct remedy {
 	  "setting in the firmware's set-up, or for a firmware update.", NULL, true },
 	{ STEP_FIRMWARE, ENOENT, "no-descriptors", "This pad has no descriptors of its own.",
 	  "Install its report descriptor with " OVERRIDE "." },
+	{ STEP_FIRMWARE, EOPNOTSUPP, "follows-panel", "It is powered with a display panel.",
+	  "Only the kernel's own driver follows a panel, so hidi2c leaves it to that." },
+	{ STEP_FIRMWARE, EDESTADDRREQ, "no-register", "Its hid-descr-addr is missing or too large.",
+	  "Look for a newer device tree or firmware." },
+	{ STEP_FIRMWARE, EPROBE_DEFER, "deferred", "Its supply or reset line is not there yet.",
+	  "Check that this kernel has the board's regulator and GPIO drivers." },
 	{ STEP_FIRMWARE, ANY, "firmware", "Firmware's description of it cannot be used.",
 	  "Look for a touchpad setting in the firmware's set-up, or for a firmware update." },
 	{ ANY, ETIMEDOUT, "controller-timeout", "The I2C controller times out.",
@@ -119,7 +126,7 @@ const struct problem *failure_problem(const struct diagnosis *found, bool answer
 	problem->mends = trying ? MENDS_MAYBE : MENDS_NO;
 	problem->how = trying ? "It is still trying." : "It has tried, and cannot go on unaided.";
 	problem->advice = row->advice;
-	if (found->error != -ENODEV) {
+	if (found->error != -ENODEV && found->error != -EOPNOTSUPP) {
 		const char *again = trying || equal(found->state, "failed") ? RESTART : TRY;
 
 		problem->advice = format("%s To start it again: \"%s\".",

@@ -32,6 +32,7 @@ static void add_node(struct device **list, const char *dir)
 	status = read_number(dir, "status");
 	node.disabled = status != UNKNOWN && !(status & STA_PRESENT);
 	node.acpi_name = last_part(dir);
+	node.id = node.acpi_id;
 	node.stock = "i2c_hid_acpi";
 	node.i2c_dir = find_client("firmware_node", node.acpi_name);
 	add_device(list, &node);

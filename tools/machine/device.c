@@ -5,6 +5,7 @@
  */
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,6 +52,9 @@ void refresh_device(struct device *dev)
 	dev->driver = link_name(dev->i2c_dir, "driver");
 	dev->record_dir = if_exists(format(ROOT "/sys/kernel/" DRIVER "/%s", dev->name));
 	dev->bound_dir = if_exists(format("%s/" DRIVER, dev->i2c_dir));
+	dev->follows_panel = exists(format("%s/of_node/panel", dev->i2c_dir)) ||
+			     (read_number(dev->record_dir, "failed_step") == 1 &&
+			      read_number(dev->record_dir, "error") == -EOPNOTSUPP);
 	dev->hid_dir = *find_paths(dev->i2c_dir, HID_DEVICE);
 
 	dev->hid_desc = (struct bytes){};
@@ -88,7 +92,7 @@ void add_device(struct device **list, const struct device *node)
 	dev->name = dev->i2c_dir ? last_part(dev->i2c_dir) : dev->acpi_name;
 	refresh_device(dev);
 	for (struct device *other = *list; other != dev; other = other->next) {
-		if (equal(other->acpi_id, dev->acpi_id) && other->i2c_dir && dev->i2c_dir) {
+		if (equal(other->id, dev->id) && other->i2c_dir && dev->i2c_dir) {
 			other->id_shared = true;
 			dev->id_shared = true;
 		}

@@ -22,11 +22,12 @@ struct device {
 	const char *acpi_dir;
 	bool disabled;			/* by _STA */
 	const char *stock;		/* the kernel's own driver for such a node */
-	bool stock_only;		/* hidi2c does not drive such a node */
+	const char *other_stock;	/* or this one, where sysfs does not tell; mostly NULL */
+	const char *id;			/* by which hidi2c finds its rules and overrides */
 	const char *i2c_dir;		/* NULL if the node has no I2C device */
 
 	const char *name;		/* the I2C device's, or else the node's */
-	bool id_shared;			/* another node has the same _HID */
+	bool id_shared;			/* another node has the same id */
 	bool product_shared;
 
 	/* From the drivers: refresh_device() reads these again. */
@@ -34,6 +35,7 @@ struct device {
 	const char *bound_dir;		/* NULL unless hidi2c has it */
 	const char *hid_dir;		/* NULL unless a driver has brought it up */
 	const char *driver;
+	bool follows_panel;		/* hidi2c leaves such a part to stock */
 	const char *product;		/* VID:PID */
 	struct bytes hid_desc, report_desc;
 };

@@ -30,19 +30,11 @@ static const char *tree_path(const char *client)
 	return path ? path + strlen(TREE) : NULL;
 }
 
-/* Stock has two drivers for PRP0001, and sysfs does not show the property that decides. */
-static bool asks_dsm(const char *client)
-{
-	return equal(link_name(client, "driver"), BY_DSM) ||
-	       read_value(format(ROOT "/sys/kernel/" DRIVER "/%s", last_part(client)),
-			  "dsm_functions");
-}
-
 static void add_client(struct device **list, const char *client)
 {
 	/* "of:NnameTtypeCcompatibleCcompatible", after a line for the _CID if there is one */
 	const char *alias = strstr(read_value(client, "modalias") ?: "", "of:N");
-	struct device node = { .i2c_dir = client, .stock_only = true };
+	struct device node = { .i2c_dir = client };
 
 	for (size_t i = 0; !node.stock && i < COUNT(parts); i++) {
 		if (has_word(alias, parts[i].compatible, "C")) {
@@ -58,9 +50,13 @@ static void add_client(struct device **list, const char *client)
 		node.acpi_name = link_name(client, "firmware_node");
 		node.acpi_dir = format(ROOT "/sys/bus/acpi/devices/%s", node.acpi_name ?: "");
 		node.acpi_id = read_value(node.acpi_dir, "hid");
-		if (asks_dsm(client))
+		/* Stock has two drivers for these, and sysfs hides the property that decides. */
+		if (equal(link_name(client, "driver"), BY_DSM))
 			node.stock = BY_DSM;
+		else
+			node.other_stock = BY_DSM;
 	}
+	node.id = node.acpi_name ?: last_part(client);
 	for (const struct device *other = *list; other; other = other->next)
 		if (equal(other->i2c_dir, client))
 			return;

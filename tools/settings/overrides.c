@@ -10,9 +10,7 @@
 /* Return: NULL if there can be none: firmware chooses the _HID, and must not choose the folder. */
 char *override_path(const struct device *dev, const char *kind)
 {
-	if (!dev->acpi_id || strchr(dev->acpi_id, '/'))
-		return NULL;
-	return format(OVERRIDE_DIR "/%s.%s", dev->acpi_id, kind);
+	return strchr(dev->id, '/') ? NULL : format(OVERRIDE_DIR "/%s.%s", dev->id, kind);
 }
 
 char *installed_overrides(const struct device *dev)

@@ -164,8 +164,8 @@ const char *rules_problem(const char *rules)
 
 static bool names_only(const char *match, const struct device *dev)
 {
-	return same_match(match, dev->acpi_id) || same_match(match, dev->acpi_name) ||
-	       same_match(match, dev->name) || same_match(match, dev->product);
+	return same_match(match, dev->id) || same_match(match, dev->acpi_name) ||
+	       same_match(match, dev->product);
 }
 
 /* Whether the rule is meant for @dev. Its names may be wrong. */
