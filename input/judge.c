@@ -124,15 +124,15 @@ static void sift(struct hidi2c_judge *j, const struct hidi2c_event *e, struct hi
 static void watch_mode(struct hidi2c_judge *j, const struct hidi2c_event *e,
 		       struct hidi2c_verdict *v)
 {
-	ktime_t written = max(j->mode.replay_at, e->mode_at);
+	ktime_t quiet_from = max3(j->mode.last_touch, j->mode.replay_at, e->mode_at);
 
 	if (e->kind == HIDI2C_KIND_TOUCH) {
 		j->mode.last_touch = e->now;
-		if (within(e->now, written, TOUCH_BACK_MS))
+		if (within(e->now, j->mode.replay_at, TOUCH_BACK_MS))
 			j->mode.futile = 0;
 	} else if (e->kind == HIDI2C_KIND_MOUSE && e->mode_at && e->on &&
 		   j->mode.futile < HIDI2C_MAX_MISSES &&
-		   !within(e->now, max(written, j->mode.last_touch), MOUSE_QUIET_MS)) {
+		   !within(e->now, quiet_from, MOUSE_QUIET_MS)) {
 		j->mode.futile++;
 		j->mode.replay_at = e->now;
 		v->evidence |= BIT(HIDI2C_CAUSE_MOUSE_MODE);

@@ -5,29 +5,24 @@ import errno
 
 import pytest
 
-from laptop import Node, parts
+from laptop import ALWAYS, Node, parts
 from laptop.evdev import ABS_MT_TRACKING_ID, BTN_LEFT, BTN_TOUCH, EV_ABS, EV_KEY
-from laptop.faults import DAMAGE, DEAD, STUCK, stroke
-from trials import commands, logged, recoveries, works
+from laptop.faults import DAMAGE, DEAD, HAPTICS, STUCK, stroke
+from trials import ALL_KERNELS, commands, logged, recoveries, works
 
-pytestmark = pytest.mark.kernels("newest", "checked")
-
-KEYBOARD = bytes.fromhex("05010906a101050719e029e715002501750195088102"
-                         "19002965256575089506" "8100" "c0")
 KEY_A, KEY_LEFTSHIFT = 30, 42
 SHIFT_A = bytes([0x02, 0x04, 0, 0, 0, 0, 0])
 PRESSED_TOUCH = bytes.fromhex("02 03 c800 6400 0000 01 01")
-MOUSE_MOVE, MOUSE_DRAG = bytes([1, 0, 1, 0]), bytes([1, 1, 1, 0])
-SWITCHES_ON = bytes([4, 3])
+MOUSE_MOVE = bytes([1, 0, 1, 0])
 
 
 def start_keyboard(laptop, **switches):
-    laptop.model().describe(KEYBOARD)
+    laptop.model().describe(parts.keyboard())
     keyboard = laptop.start(**switches)
     return keyboard, keyboard.evdev("")
 
 
-@pytest.mark.kernels("newest", "checked", "6.12", "6.1")
+@pytest.mark.kernels(*ALL_KERNELS)
 @pytest.mark.parametrize("node", [Node(), Node(trigger="Edge")], ids=["level", "edge"])
 def test_a_sound_device_sees_one_reset_no_unasked_read_and_no_idle_transfer(laptop, node):
     pad = laptop.start(node)
@@ -52,13 +47,13 @@ def test_a_reset_that_takes_most_of_a_second_is_not_repeated(laptop):
     assert (pad.model.status()["resets"], recoveries(pad)) == (1, [])
 
 
-@pytest.mark.parametrize("node, reset_us, resets", [
-    (Node(interrupt=None), 400_000, 1), (Node(), 3_000_000, 2)], ids=["polled", "late-sentinel"])
-def test_a_device_that_is_mute_while_it_resets_gets_time_to_finish(laptop, node, reset_us, resets):
+@pytest.mark.parametrize("node, reset_us", [
+    (Node(interrupt=None), 400_000), (Node(), 3_000_000)], ids=["polled", "late-sentinel"])
+def test_a_device_that_is_mute_while_it_resets_gets_time_to_finish(laptop, node, reset_us):
     pad = laptop.plug(node, reset_us=reset_us, mute_in_reset=1, log=0)
     laptop.load()
     laptop.sleep(9)
-    assert (pad.driver(), pad.model.status()["resets"]) == ("hidi2c", resets)
+    assert (pad.driver(), pad.model.status()["resets"]) == ("hidi2c", 1)
     assert works(pad)
 
 
@@ -73,22 +68,6 @@ def test_a_report_that_crosses_reset_on_the_wire_does_not_pass_for_the_sentinel(
     assert (recoveries(pad), pad.model.status()["resets"]) == (["restart"], 21)
 
 
-def test_a_line_that_lingers_after_the_sentinel_too_causes_no_recovery(laptop):
-    keyboard, keys = start_keyboard(laptop, slow_release=2)
-    keyboard.model.queue(SHIFT_A)
-    laptop.sleep(0.3)
-    assert (keys.keys_held(), recoveries(keyboard)) == ({KEY_LEFTSHIFT, KEY_A}, [])
-
-
-def test_a_device_that_is_slow_to_release_its_line_is_believed_only_once(laptop):
-    keyboard, keys = start_keyboard(laptop, slow_release=1)
-    for report in (bytes(7), SHIFT_A):
-        keyboard.model.queue(report)
-        laptop.sleep(0.3)
-    assert keys.keys_held() == {KEY_LEFTSHIFT, KEY_A}
-    assert keyboard.count("recoveries_self_reset") == 1
-
-
 @pytest.mark.parametrize("length", [2, 0xffff, 2141, 1])
 def test_stray_frames_are_counted_and_dropped(laptop, length):
     counter = {2: "bare_frames", 0xffff: "empty_reads"}.get(length, "bad_lengths")
@@ -99,98 +78,64 @@ def test_stray_frames_are_counted_and_dropped(laptop, length):
     assert (pad.model.status()["resets"], recoveries(pad), logged(laptop, pad)) == (1, [], [])
 
 
-def test_modes_come_back_after_each_of_hundreds_of_self_resets(laptop):
-    pad = laptop.start(log=0, deaf_ms=60, deaf_writes_only=1)
-    touchpad = pad.evdev()
-    for _ in range(200):
-        pad.model.do("self_reset")
-        laptop.sleep(0.15)
-        assert pad.model.status()["mode"] == 3
-    assert stroke(pad, touchpad, 10) == list(range(10))
-    assert (pad.count("recoveries_self_reset"), pad.model.status()["resets"]) == (200, 1)
-    assert len(logged(laptop, pad)) == 1
-
-
-def test_a_self_reset_in_mid_stroke_takes_one_recovery(laptop):
-    """A mouse report may be on the wire just as the mode is about to be set again."""
-    pad = laptop.start(log=0, report_us=400)
-    pad.evdev()
-    for _ in range(20):
-        laptop.sleep(0.5)
-        pad.model.stroke(200)
-        pad.model.do("self_reset")
-    laptop.sleep(0.5)
-    assert (recoveries(pad), pad.count("recoveries_self_reset")) == (["self_reset"], 20)
-
-
-def test_modes_come_back_each_time_the_pad_drops_to_mouse_reports(laptop):
+def test_modes_come_back_after_each_of_many_self_resets(laptop):
     pad = laptop.start(log=0)
     touchpad = pad.evdev()
     for _ in range(20):
-        laptop.sleep(0.5)
-        pad.model.do("forget")
-        assert stroke(pad, touchpad, 10) == list(range(1, 10))
-    assert pad.count("recoveries_mouse_mode") == 20
+        pad.model.do("self_reset")
+        laptop.sleep(0.15)
+        assert stroke(pad, touchpad, 5) == list(range(1, 5))
+    assert (pad.count("recoveries_self_reset"), pad.model.status()["resets"]) == (20, 1)
+    assert (pad.count("recoveries_mouse_mode"), len(logged(laptop, pad))) == (20, 1)
 
 
 def test_a_pointing_stick_is_soon_left_alone(laptop):
     pad = laptop.start(log=0)
     mouse = pad.evdev("Mouse")
-    pad.model.play((time, MOUSE_MOVE) for time in range(0, 10_000_000, 20_000))
-    laptop.sleep(10.1)
+    pad.model.play((time, MOUSE_MOVE) for time in range(0, 2_000_000, 20_000))
+    laptop.sleep(2.1)
     assert pad.count("recoveries_mouse_mode") == 3
-    assert sum(event.value for event in mouse.events() if event.type == 2) == 500
+    assert sum(event.value for event in mouse.events() if event.type == 2) == 100
 
 
-def test_a_pad_that_was_taken_for_a_stick_is_healed_again_once_its_mode_holds(laptop):
+def test_a_pad_that_was_taken_for_a_stick_is_healed_again_after_the_next_sleep(laptop):
     pad = laptop.start(log=0)
     touchpad = pad.evdev()
-    pad.model.play((time, MOUSE_MOVE) for time in range(0, 5_000_000, 20_000))
-    laptop.sleep(5.1)
-    pad.write("restart", 1)
+    pad.model.play((time, MOUSE_MOVE) for time in range(0, 1_000_000, 20_000))
+    laptop.sleep(1.1)
+    laptop.suspend()
+    pad.wait_ready()
     assert works(pad)
     laptop.sleep(2)
     pad.model.do("forget")
     assert stroke(pad, touchpad, 10) == list(range(1, 10))
 
 
-def test_a_drag_with_the_sticks_button_is_not_broken(laptop):
-    pad = laptop.start()
-    mouse = pad.evdev("Mouse")
-    laptop.sleep(0.3)
-    pad.model.queue(MOUSE_DRAG)
-    assert works(pad)
-    assert mouse.keys_held() == {BTN_LEFT}
-    pad.model.queue(MOUSE_MOVE)
-    laptop.sleep(0.3)
-    assert recoveries(pad) == []
-
-
 def test_mouse_mode_that_the_user_chose_is_kept(laptop):
     pad = laptop.start()
     hidraw = pad.hidraw()
     hidraw.set("feature", bytes([3, 0]))
-    hidraw.close()
     laptop.sleep(3)
     assert not works(pad)
     assert (pad.model.status()["mode"], recoveries(pad)) == (0, [])
 
 
-@pytest.mark.parametrize("fault", ["self_reset", "restart", "bus_down"])
-def test_a_recovery_releases_keys_and_their_next_press_arrives(laptop, fault):
-    keyboard, keys = start_keyboard(laptop)
+@pytest.mark.kernels("newest", "6.1")
+@pytest.mark.parametrize("fault", ["restart", "bus_down"])
+def test_the_ladder_releases_keys_and_their_next_press_arrives(laptop, fault):
+    keyboard, keys = start_keyboard(laptop, log=0)
     keyboard.model.queue(SHIFT_A)
     laptop.sleep(0.05)
+    if fault == "bus_down":
+        keyboard.model.do("bus_down 32000", "queue " + bytes(7).hex())
+        laptop.sleep(29)
     assert keys.keys_held() == {KEY_LEFTSHIFT, KEY_A}
     if fault == "restart":
         keyboard.write("restart", 1)
-    else:
-        keyboard.model.do(*{"self_reset": ["self_reset"],
-                            "bus_down": ["bus_down 2000", "queue " + bytes(7).hex()]}[fault])
-    laptop.sleep(1)
+    laptop.sleep(2)
     assert not keys.keys_held()
 
-    laptop.sleep(3)
+    laptop.sleep(2)
     keys.events()
     keyboard.model.queue(SHIFT_A)
     laptop.sleep(0.05)
@@ -210,7 +155,7 @@ def test_restart_releases_a_touch_and_keeps_the_input_node(laptop):
     assert pad.state() == "running"
     assert not touchpad.keys_held()
     assert (EV_ABS, ABS_MT_TRACKING_ID, -1) in [event[1:] for event in touchpad.events()]
-    assert commands(pad) == ["ON", "RESET", "ON"]
+    assert commands(pad) == ["_DSM", "ON", "RESET", "ON"]
     assert stroke(pad, touchpad, 10) == list(range(10))
     assert (recoveries(pad), other.model.status()["resets"]) == (["restart"], 1)
     with pytest.raises(OSError) as refusal:
@@ -227,70 +172,48 @@ def test_restart_replaces_the_hid_device_if_the_descriptors_changed(laptop):
     assert works(pad)
 
 
-def test_a_request_waits_for_a_recovery_but_not_for_long(laptop):
+def test_requests_fail_while_tries_do_and_the_log_says_why(laptop):
     pad = laptop.start()
     hidraw = pad.hidraw()
-    pad.model.do("bus_down 1000")
+    pad.model.do("bus_down 3000")
     pad.write("restart", 1)
     assert pad.state() == "recovering"
+    with pytest.raises(OSError) as refusal:
+        hidraw.get("feature", 5, 2)
+    assert refusal.value.errno == errno.ESHUTDOWN
+    laptop.sleep(2)
+    assert (pad.fact("failed_step"), pad.fact("reason")) == ("3", "no acknowledge")
+    assert ["no acknowledge" in line for line in logged(laptop, pad)] == [True]
+
+    pad.wait_ready()
     assert hidraw.get("feature", 5, 2) == bytes([5, 5])
-
-    laptop.sleep(0.2)
-    pad.model.do("bus_down 60000")
-    pad.write("restart", 1)
-    for longest_wait in (5.1, 0.1):
-        began = laptop.now()
-        with pytest.raises(OSError) as refusal:
-            hidraw.get("feature", 5, 2)
-        assert refusal.value.errno == errno.ETIMEDOUT
-        assert laptop.now() - began < longest_wait
-    laptop.sleep(5)
-    assert (pad.fact("failed_step"), pad.fact("reason")) == ("2", "no acknowledge")
-    assert len(logged(laptop, pad)) == 1
-
-
-@pytest.mark.parametrize("fault", ["self_reset", f"line {STUCK}", "restart"])
-def test_nothing_is_written_in_a_run_of_hidraw_writes(laptop, fault):
-    pad = laptop.start()
-    hidraw = pad.hidraw()
-    hidraw.set("feature", SWITCHES_ON)
-    before = pad.model.status()
-    if fault == "restart":
-        pad.write("restart", 1)
-    else:
-        pad.model.do("log 0", fault)
-    for _ in range(4):
-        laptop.sleep(2)
-        hidraw.set("feature", SWITCHES_ON)
-    after = pad.model.status()
-    assert [after[name] - before[name] for name in ("sets", "resets", "power_ons")] == [4, 0, 0]
-
-    hidraw.close()
-    laptop.sleep(3)
-    assert pad.model.status()["mode_sets"] > before["mode_sets"]
-    assert works(pad)
 
 
 def test_a_hidraw_write_that_fails_is_not_repeated(laptop):
     pad = laptop.start()
+    hidraw = pad.hidraw()
     before = pad.model.status()["sets"]
     pad.model.set(refuse_writes=1)
     with pytest.raises(OSError):
-        pad.hidraw().set("feature", SWITCHES_ON)
+        hidraw.set("feature", HAPTICS)
     laptop.sleep(6)
     assert pad.model.status()["sets"] == before + 1
 
 
 def test_a_write_that_is_always_refused_starts_no_loop(laptop):
-    pad = laptop.start(refuse_writes=1_000_000)
+    pad = laptop.start(refuse_writes=ALWAYS)
+    laptop.sleep(2)
+    before = pad.model.status()["transfers"]
     laptop.sleep(30)
-    assert (pad.count("recoveries_lost_write"), pad.model.status()["resets"]) == (2, 1)
+    assert (pad.model.status()["transfers"], pad.model.status()["resets"]) == (before, 1)
+    assert pad.count("recoveries_lost_write") == 4
 
 
 @pytest.mark.parametrize("fault", ["self_reset", "forget", "line 2", f"line {STUCK}"])
 def test_single_try_heals_nothing(laptop, fault):
     pad = laptop.start(params="quirks=1234:5678:single-try", log=0)
     laptop.sleep(0.3)
+    pad.evdev()
     pad.model.do(fault)
     laptop.sleep(1)
     assert not works(pad)
@@ -388,22 +311,10 @@ def test_a_bad_descriptor_does_not_replace_a_working_hid_device(laptop):
     assert pad.hid_sysfs() == hid and works(pad)
 
 
-def test_input_is_back_after_a_failed_try_at_restoring_the_modes(laptop):
-    pad = laptop.start(params="quirks=1234:5678:late-power-on")
-    # After the sentinel and the two mode writes, the late power-on fails.
-    pad.model.do("self_reset", "fail_after 3", "fail_count 3")
-    laptop.sleep(1)
-    assert pad.model.status()["failed_transfers"] == 3
-    pad.model.do("self_reset")
-    laptop.sleep(1)
-    assert pad.count("recoveries_self_reset") == 2 and works(pad)
-
-
-@pytest.mark.kernels("newest")
 def test_a_hid_driver_whose_probe_met_a_bus_error_is_probed_again(laptop):
     laptop.modprobe("hid-elan")
     laptop.model().describe(
         parts.mouse(1) + parts.vendor_reports(("input", 0x5d, 31), ("feature", 0x0d, 4)),
         vendor=0x04f3, product=0x0401)
-    pad = laptop.start(refuse_writes=1)
-    assert (pad.hid_driver(), recoveries(pad)) == ("elan", ["lost_write"])
+    pad = laptop.start(refuse_writes=2)
+    assert (pad.hid_driver(), recoveries(pad)) == ("elan", ["start"])

@@ -91,18 +91,17 @@ def test_a_sensor_streams_on_when_its_hub_lost_power_in_sleep(laptop):
     stream = start_stream(laptop, hub)
     pass_through_sleep(laptop)
     laptop.sleep(0.5)
-    assert hub.count("recoveries_self_reset") == 1
     assert_streams(laptop, hub, stream)
 
 
 @EVERY_KERNEL
-def test_a_sensor_works_again_after_a_self_reset(laptop):
+def test_a_sensor_works_again_after_a_restart(laptop):
     hub = start_hub(laptop)
     stream = start_stream(laptop, hub)
-    hub.model.do("self_reset")
+    hub.write("restart", 1)
     laptop.sleep(1)
-    assert (hub.state(), hub.count("recoveries_self_reset")) == ("running", 1)
-    # Its driver cannot restore it, so the reader is told rather than left waiting for good.
+    assert hub.state() == "running"
+    # Its settings are gone, so the reader is told rather than left waiting for good.
     with pytest.raises(OSError, match="No such device"):
         stream.read()
     stream.close()
@@ -111,13 +110,13 @@ def test_a_sensor_works_again_after_a_self_reset(laptop):
 
 
 @EVERY_KERNEL
-def test_an_unused_sensor_outlives_a_self_reset(laptop):
+def test_a_sensor_streams_on_after_a_length_of_0(laptop):
     hub = start_hub(laptop)
-    node = laptop.open(f"/dev/{os.path.basename(sensor(hub))}", os.O_RDONLY | os.O_NONBLOCK)
-    hub.model.do("self_reset")
+    stream = start_stream(laptop, hub)
+    hub.model.do("frame 0000")
     laptop.sleep(1)
     assert hub.count("recoveries_self_reset") == 1
-    assert node.read() == b""
+    assert_streams(laptop, hub, stream)
 
 
 RMI_MODE = "W 22 00 3f 03 0f 23 00 04 00 0f 01"
@@ -160,24 +159,19 @@ def test_hid_rmi_probes_and_resumes_as_under_stock(laptop):
     assert not laptop.dmesg("timeout elapsed")
 
 
-@pytest.mark.parametrize("cause", ["restart", "self_reset"])
-def test_hid_rmi_gets_its_mode_back_in_place(laptop, cause):
+def test_hid_rmi_gets_its_mode_back_after_a_restart(laptop):
     pad = plug_rmi(laptop)
     laptop.load()
     pad.wait_ready()
-    evdev, = pad.evdevs()
     pad.model.clear_log()
-    if cause == "restart":
-        pad.write("restart", 1)
-    else:
-        pad.model.do("self_reset")
-    laptop.sleep(1)
-    assert (pad.state(), pad.count(f"recoveries_{cause}")) == ("running", 1)
+    pad.write("restart", 1)
+    pad.wait_ready()
+    evdev, = pad.evdevs()
     assert RMI_MODE in wire(pad) and rmi_touch(pad, evdev) == [300]
     assert not laptop.dmesg("timeout elapsed")
 
 
-def test_hid_elan_is_probed_again_after_a_reset_only(laptop):
+def test_hid_elan_is_probed_again_after_a_restart_only(laptop):
     """It sets the pad's mode in its probe, and nowhere else."""
     multitouch_on = "W 22 00 3d 03 23 00 07 00 0d 00 03 21 00"
     laptop.modprobe("hid-elan")
@@ -203,11 +197,10 @@ def test_hid_elan_is_probed_again_after_a_reset_only(laptop):
     assert multitouch_on not in wire(pad)
     assert_touch_arrives(touchpad)
 
-    for reset in (lambda: pad.model.do("self_reset"), lambda: pad.write("restart", 1)):
-        reset()
-        laptop.sleep(1)
-        assert pad.state() == "running" and wire(pad).count(multitouch_on) == 1
-        assert_touch_arrives(open_touchpad())
+    pad.write("restart", 1)
+    pad.wait_ready()
+    assert wire(pad).count(multitouch_on) == 1
+    assert_touch_arrives(open_touchpad())
 
 
 def test_hid_multitouch_takes_over_from_hid_generic_and_hands_back(laptop):

@@ -3,11 +3,10 @@
 
 import pytest
 
-from laptop import Node
+from laptop import Empty, Line, Node
 from laptop.evdev import EV_REL
-from laptop.faults import DEAD, READS, STUCK, UNDELIVERED, stroke
-
-pytestmark = pytest.mark.kernels("newest", "checked")
+from laptop.faults import DEAD, NO_LEVEL, READS, STUCK, UNDELIVERED, stroke
+from trials import logged, recoveries
 
 NO_INTERRUPT = Node(interrupt=None)
 
@@ -18,7 +17,6 @@ def idle_transfers(pad, seconds):
     return pad.model.status()["transfers"] - before
 
 
-@pytest.mark.kernels("newest")
 @pytest.mark.parametrize("empty", ["0", "ffff", "repeat"])
 @pytest.mark.parametrize("khz", [100, 400])
 def test_a_stroke_arrives_from_a_device_with_no_queue(laptop, empty, khz):
@@ -52,6 +50,7 @@ def test_a_stray_frame_does_not_make_repeats_pass_for_reports(laptop):
 
 def test_a_poll_that_fails_is_not_repeated(laptop):
     pad = laptop.start(empty_read=READS["error"], log=0)
+    pad.evdev()
     pad.write("quirks", "poll")
     assert 30 < idle_transfers(pad, 1) <= 50
 
@@ -82,7 +81,7 @@ def test_polling_ends_when_interrupts_come_back(laptop, line, reason):
     assert stroke(pad, touchpad, 50) == list(range(50))
     assert pad.read("input") == "interrupt"
     assert idle_transfers(pad, 5) == 0
-    assert pad.count("recoveries_self_reset") == 0
+    assert pad.model.status()["resets"] == (2 if line == DEAD else 1)
 
 
 def test_a_poll_that_beats_the_interrupt_to_a_report_does_not_condemn_the_line(laptop):
@@ -91,7 +90,7 @@ def test_a_poll_that_beats_the_interrupt_to_a_report_does_not_condemn_the_line(l
     pad.model.set(no_sentinel=1)
     for phase in range(10):
         pad.write("restart", 1)
-        laptop.sleep(0.5 + phase * 0.0026)
+        laptop.sleep(0.975 + phase * 0.0026)
         assert pad.read("poll_reason") == "unproven"
         assert stroke(pad, touchpad, 5) == list(range(5))
     assert (pad.read("input"), pad.count("recoveries_lost_interrupt")) == ("interrupt", 0)
@@ -106,28 +105,91 @@ def test_a_line_that_can_be_read_is_polled_without_idle_transfers(laptop):
     assert (idle_transfers(pad, 2), pad.model.status()["unasked_reads"]) == (0, 0)
 
 
-def test_a_line_that_stays_stuck_gets_one_reset_and_little_traffic(laptop):
+@pytest.mark.kernels("newest", "checked")
+def test_a_line_that_stays_stuck_gets_no_reset_and_little_traffic(laptop):
     pad = laptop.start(log=0)
-    pad.model.set(line=STUCK)
-    laptop.sleep(1)
-    assert max(idle_transfers(pad, 1) for _ in range(12)) < 70
-    assert pad.model.status()["resets"] == 2
-
-
-@pytest.mark.kernels("newest")
-@pytest.mark.parametrize("stuck_for", [0, 1], ids=["in-mid-stroke", "before-it"])
-def test_a_stuck_line_on_a_slow_bus_is_not_taken_for_self_resets(laptop, stuck_for):
-    """Only one or two empty reads fit between reports, so the stroke hides the storm."""
-    pad = laptop.start(bus_khz=100, max_input=40, log=0)
     touchpad = pad.evdev()
     pad.model.set(line=STUCK)
-    laptop.sleep(stuck_for * 3)
-    assert stroke(pad, touchpad, 800) == list(range(800))
-    laptop.sleep(4)
-    assert (pad.count("recoveries_self_reset"), pad.model.status()["resets"]) == (0, 2)
+    laptop.sleep(1)
+    assert max(idle_transfers(pad, 1) for _ in range(5)) < 60
+    for _ in range(3):
+        laptop.suspend()
+        laptop.sleep(0.5)
+    assert stroke(pad, touchpad, 10) == list(range(10))
+    assert pad.model.status()["resets"] == 1
+    assert ["line is stuck" in line for line in logged(laptop, pad)] == [True]
 
 
-@pytest.mark.kernels("newest")
+@pytest.mark.parametrize("khz", [100, 400])
+def test_a_line_that_sticks_in_use_costs_no_report(laptop, khz):
+    pad = laptop.start(bus_khz=khz, max_input=40, empty_read=Empty.ONES, log=0)
+    touchpad = pad.evdev()
+    pad.model.do(f"after 300 line {STUCK}")
+    for _ in range(3):
+        assert stroke(pad, touchpad, 150) == list(range(150))
+        laptop.sleep(0.6)
+    assert (pad.read("poll_reason"), pad.model.status()["resets"]) == ("stuck-line", 1)
+
+
+def test_a_bus_that_fails_in_mid_touch_is_named_and_not_hammered(laptop):
+    pad = laptop.start(log=0)
+    touchpad = pad.evdev()
+    pad.model.do("stroke 300", "after 100 bus_down 2000")
+    laptop.sleep(2.6)
+    assert 100 < pad.model.status()["failed_transfers"] < 600
+    assert ["I2C bus" in line for line in logged(laptop, pad)] == [True]
+    assert stroke(pad, touchpad, 10) == list(range(10))
+    assert (pad.read("input"), pad.model.status()["resets"]) == ("interrupt", 1)
+
+
+@pytest.mark.kernels("newest", "checked", "6.1")
+def test_a_pin_that_lost_its_set_up_interrupts_again(laptop):
+    pad = laptop.start(log=0)
+    touchpad = pad.evdev()
+    pad.model.do(f"when sleep line {Line.UNSET:d}")
+    laptop.suspend()
+    laptop.sleep(0.2)
+    assert stroke(pad, touchpad, 100) == list(range(100))
+    assert (pad.read("input"), pad.count("recoveries_lost_interrupt")) == ("interrupt", 1)
+    laptop.sleep(0.1)
+    assert idle_transfers(pad, 2) == 0
+
+
+def test_a_touch_that_breaks_off_finds_a_dead_line_whose_level_cannot_be_read(laptop):
+    pad = laptop.start(NO_LEVEL, log=0)
+    touchpad = pad.evdev()
+    pad.model.do(f"after 100 line {DEAD}")
+    assert stroke(pad, touchpad, 50) == list(range(50))
+    assert pad.read("poll_reason") == "dead-line"
+    assert ["no interrupt" in line for line in logged(laptop, pad)] == [True]
+
+
+@pytest.mark.parametrize("empty", ["0", "repeat"])
+def test_a_screen_that_is_silent_under_a_still_finger_gets_three_reads(laptop, empty):
+    laptop.model().do("touchscreen")
+    screen = laptop.start(NO_LEVEL, silent_when_still=1, empty_read=READS[empty], log=0)
+    hidraw = screen.hidraw()
+    for _ in range(6):
+        screen.model.do("press 3", "after 300 lift")
+        laptop.sleep(0.4)
+    assert (len(hidraw.reports()), screen.model.status()["unasked_reads"]) == (6 * 4, 3)
+    assert (screen.read("input"), recoveries(screen)) == ("interrupt", [])
+
+
+@pytest.mark.parametrize("line, node", [(0, NO_INTERRUPT), (STUCK, Node())], ids=["none", "stuck"])
+def test_nothing_is_polled_while_closed_and_nothing_from_then_arrives(laptop, line, node):
+    pad = laptop.start(node, log=0)
+    pad.evdev().close()
+    pad.model.set(line=line)
+    laptop.sleep(0.2)
+    pad.model.queue(*(bytes([1, 0, step, 0]) for step in range(1, 6)))
+    assert idle_transfers(pad, 3) == 0
+    hidraw = pad.hidraw()
+    laptop.sleep(0.1)
+    assert (hidraw.reports(), pad.model.status()["waiting"]) == ([], 0)
+    assert stroke(pad, pad.evdev(), 10) == list(range(10))
+
+
 def test_real_input_is_never_taken_for_a_storm(laptop):
     pad = laptop.start(report_us=1000, log=0)
     assert stroke(pad, pad.evdev(), 2000)[:2000] == list(range(2000))

@@ -6,14 +6,13 @@ import re
 import pytest
 
 from laptop import GuestDied, Node
-from trials import (BOTH_KERNELS, COMMANDS, GIVE_UP_SECONDS, TOUCH, WAKER, allow_wake_up, commands,
-                    pass_through_sleep, recoveries, sleep_for_real, wire, works)
+from trials import (BOTH_KERNELS, COMMANDS, GIVE_UP_SECONDS, TOUCH, TRACING, WAKER, allow_wake_up,
+                    commands, pass_through_sleep, recoveries, sleep_for_real, wire, works)
 
 pytestmark = pytest.mark.kernels(*BOTH_KERNELS)
 
 START = ["_DSM", "ON", "RESET", "ON"]
 STUCK = 3
-TRACING = "/sys/kernel/tracing"
 
 
 @pytest.mark.parametrize("node, down, up", [
@@ -136,6 +135,7 @@ def test_the_line_is_armed_as_power_wakeup_says(laptop, wakeup):
 def test_a_stuck_line_is_not_armed_until_it_is_sound_again(laptop):
     allow_wake_up(laptop)
     pad = laptop.start(WAKER)
+    pad.evdev()
     pad.model.set(line=STUCK, log=0)
     laptop.wait_for(lambda: pad.read("poll_reason") == "stuck-line")
     for pause in (0, 0.1, 2, 0.5):
@@ -215,11 +215,11 @@ def test_tracepoints_tell_the_story(laptop):
     pad = laptop.start(fail_count=4)
     laptop.suspend()
     pad.wait_ready()
-    pad.model.do("self_reset")
-    laptop.sleep(1)
+    pad.write("restart", 1)
     laptop.write(f"{TRACING}/events/hidi2c/enable", 0)
     assert re.findall(rf"hidi2c_\w+: dev={pad.name} (.*)", laptop.read(f"{TRACING}/trace")) == [
         "step=1 error=0", "step=2 error=-121", "cause=start rung=4",
         *(f"step={step} error=0" for step in (2, 3, 4, 5)), "state=running",
         "state=suspended", "state=waking", "step=3 error=0", "state=running",
-        "cause=self_reset rung=1", "state=recovering", "state=running"]
+        "cause=restart rung=5", "state=recovering",
+        *(f"step={step} error=0" for step in (2, 3, 4, 5)), "state=running"]

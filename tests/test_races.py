@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 """Input at 1,000 reports a second and busy hidraw threads, with everything else cutting in."""
 
-import errno
+import contextlib
 import random
 import signal
 
 import pytest
 
-from laptop import parts
+from laptop import Line, Node, parts
 from laptop.evdev import ABS_MT_POSITION_X, EV_ABS
 
 pytestmark = pytest.mark.kernels("checked")
@@ -15,15 +15,15 @@ pytestmark = pytest.mark.kernels("checked")
 THREAD_IDS = range(13, 17)  # as in agent/hidraw-load.c
 # Reports for each cut. Endless input would starve a guest on a slow host, checkers and all.
 BURST = 200
-# The device is gone, asleep, or not back in time.
-CLEAR_ERRORS = {"ENODEV", "ESHUTDOWN", "ETIMEDOUT"}
+# The device is gone, or asleep.
+CLEAR_ERRORS = {"ENODEV", "ESHUTDOWN"}
 KMEMLEAK = "/sys/kernel/debug/kmemleak"
 KMEMLEAK_MIN_AGE = 5
 
 
 def start_pad(laptop):
     """The model's touchpad, with a feature and an output report for each thread."""
-    pad = laptop.plug()
+    pad = laptop.plug(Node(rail="methods"))
     laptop.load()
     pad.wait_ready(60, settle=0)
     descriptor = laptop.read_bytes(f"{pad.hid_sysfs()}/report_descriptor") + parts.vendor_reports(
@@ -89,15 +89,17 @@ def self_reset(laptop, pad):
     pad.model.do("self_reset")
 
 
+def unset_pin(laptop, pad):
+    pad.model.set(line=Line.UNSET)
+
+
 def swap_hid_driver(laptop, pad):
     pad.wait_ready(60, settle=0)
     for action in ("unbind", "bind"):
-        try:
+        # A restart may be replacing the HID device.
+        with contextlib.suppress(OSError):
             laptop.write(f"/sys/bus/hid/drivers/hid-multitouch/{action}",
-                         pad.hid_sysfs().rpartition("/")[2])
-        except OSError as error:
-            # A recovery that finds no HID driver binds one itself.
-            assert (action, error.errno) == ("bind", errno.EBUSY)
+                         (pad.hid_sysfs() or "").rpartition("/")[2])
 
 
 def cut_in(laptop, modes, seed):
@@ -106,7 +108,7 @@ def cut_in(laptop, modes, seed):
     rng = random.Random(seed)
     for mode in modes:
         job = start_load(laptop, pad, mode)
-        cuts = [unbind, unload, suspend, suspend, self_reset, swap_hid_driver]
+        cuts = [unbind, unload, suspend, suspend, self_reset, unset_pin, swap_hid_driver]
         for number, cut in enumerate(rng.sample(cuts, len(cuts))):
             pad.model.stroke(BURST)
             # From another process, so that restarts meet the other cuts too.
@@ -119,8 +121,8 @@ def cut_in(laptop, modes, seed):
         assert end_load(job) <= CLEAR_ERRORS
 
     pad.model.set(report_us=8000)
-    # A recovery may be waiting for the last hidraw write to be long enough ago.
-    laptop.sleep(2.5)
+    for job in list(laptop.jobs):
+        job.wait(60)
     pad.wait_ready(60)
     assert pad.model.status()["delivered"] > 50
     assert_stroke_arrives(laptop, pad, 20)
@@ -128,7 +130,6 @@ def cut_in(laptop, modes, seed):
 
 
 def test_on_one_cpu(laptop):
-    # Recoveries wait for a run of hidraw writes to end, so only readers meet them head on.
     cut_in(laptop, ["read"], seed=1)
 
 

@@ -12,6 +12,7 @@ STROKE = [100, 101, 102, 103, 104]
 # Enough for the driver to give up on a device that never works.
 GIVE_UP_SECONDS = 15
 WAKER = Node(sharing="ExclusiveAndWake")
+TRACING = "/sys/kernel/tracing"
 TOUCH = "02 03 2c01 b004 0000 01 00".replace(" ", "")
 
 

@@ -30,7 +30,7 @@ class Judge:
     def __call__(self, fault: Fault, driver: str) -> Outcome:
         self.laptop.allow_violations = driver == "stock"
         try:
-            pad, outcome = trial(self.laptop, fault, driver, PATIENCE_SECONDS)
+            pad, outcome = trial(self.laptop, fault, driver, max(PATIENCE_SECONDS, fault.patience))
         except GuestDied:
             self.laptop.close()
             self.boot()
