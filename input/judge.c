@@ -112,8 +112,8 @@ static void sift(struct hidi2c_judge *j, const struct hidi2c_event *e, struct hi
 	case HIDI2C_FRAME_BAD:
 		break;
 	default:
-		/* A failure says "nothing" only on a line that asks for reads of nothing. */
-		if (j->source != HIDI2C_SOURCE_STUCK)
+		/* A failure says "nothing" only where the line asks for a read of nothing. */
+		if (j->source != HIDI2C_SOURCE_STUCK && !(close && e->what == HIDI2C_EV_INTERRUPT))
 			return;
 	}
 	v->release = j->sift.held;

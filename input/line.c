@@ -336,8 +336,7 @@ ktime_t hidi2c_input_last_report(struct hidi2c_input *in)
 /* Nothing was polled while the device was closed. What it kept from then is dropped. */
 void hidi2c_input_open(struct hidi2c_input *in)
 {
-	/* An open() must not wait for a bus that is known to fail. */
-	if (hidi2c_input_source(in) != HIDI2C_SOURCE_IRQ && !READ_ONCE(in->judge.bus.since)) {
+	if (hidi2c_input_source(in) != HIDI2C_SOURCE_IRQ) {
 		guard(mutex)(&in->lock);
 		while (in->mode == HIDI2C_INPUT_ON) {
 			read_frame(in, HIDI2C_EV_POLL, ktime_get());

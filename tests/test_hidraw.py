@@ -160,8 +160,8 @@ def test_no_length_gives_bytes_that_the_device_did_not_send(laptop):
             assert outcome(device, hidraw.write, buffer(number, 16384)) == ("EINVAL", [])
 
 
-@EVERY_KERNEL
-def test_short_input_reports_are_padded_with_zeros(laptop):
+@pytest.mark.kernels("6.12", "6.1")
+def test_short_input_reports_are_padded_where_the_hid_core_refuses_them(laptop):
     numbered, plain, cut = devices = plug(laptop, (reports([7], 20), {}), (reports([0], 21), {}),
                                           (reports([7], 200), {"max_input_length": 12}))
     with driven_by(laptop, "hidi2c", devices):

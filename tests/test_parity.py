@@ -159,7 +159,7 @@ def test_the_same_reports_are_wake_events(laptop):
         laptop, [Node(slot=slot, sharing="ExclusiveAndWake") for slot in range(2)])
 
     def events(device, *lines):
-        counter, = laptop.glob(f"{device.sysfs}/wakeup/wakeup*/event_count")
+        counter = f"{device.sysfs}/power/wakeup_active_count"
         before = int(laptop.read(counter))
         device.model.do(*lines)
         laptop.sleep(0.2)

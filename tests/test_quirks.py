@@ -15,8 +15,8 @@ from trials import (BOTH_KERNELS, STROKE, WAKER, allow_wake_up, commands, recove
                     sleep_for_real, stroke, wire, works)
 
 PARAMETER = "/sys/module/hidi2c/parameters/quirks"
-# Eight modifier keys, and eight LEDs in an output report.
-KEYBOARD = bytes.fromhex("05010906a101 1500250175019508 050719e029e78102 0508190129089102 c0")
+# Eight modifier keys, and an output report without LEDs, which the kernel would write by itself.
+KEYBOARD = bytes.fromhex("05010906a101 1500250175019508 050719e029e78102 0600ff09019102 c0")
 KEY_LEFTCTRL = 29
 ONES = 1
 
@@ -92,6 +92,8 @@ HABITS = {
     "answers SLEEP": Habit({"sleep_interrupts": 1}, sleeps_in_peace, "stay-awake"),
     "needs a late ON": Habit({"needs_late_on": 1}, starts_at_once, "late-power-on"),
     "slow to boot": Habit({"boot_ms": 1000}, starts_at_once, "slow-boot", True),
+    "read before mode": Habit({"get_before_mode": 1, "deaf_ms": 55, "deaf_writes_only": 1,
+                               "sleep_forgets": 1}, resumes_at_once, "slow-start"),
     "needs output": Habit({"needs_output": 1}, types, "prime-output"),
     "length ffff": Habit({"slow_release": 1, "empty_read": ONES}, resumes_at_once),
     "needs ON after RESET": Habit({"needs_on_after_reset": 1}, resumes_at_once),
@@ -123,7 +125,7 @@ DEVICES = {
     "27c6:0001": ["deaf after ON"],
     "27c6:01f0": ["deaf after ON", "quick ON"],
     "27c6:0d42": ["deaf after ON", "slow to sleep"],
-    "35cc:0104": ["slow to boot"],
+    "35cc:0104": ["slow to boot", "read before mode"],
     "36b6:c001": ["no sentinel"],
     "6243:0001": ["needs a late ON"],
     "1234:5678": ["dozes", "blank in reset", "ignores early writes", "needs ON after RESET"],
@@ -260,16 +262,15 @@ def refused(laptop, path, text):
 
 @pytest.mark.kernels(*BOTH_KERNELS)
 def test_a_mistake_in_the_parameter_is_named_and_changes_nothing(laptop):
-    with pytest.raises(OSError):
-        laptop.load(params="quirks=1234:5678:pol")
-    assert laptop.dmesg('"pol" is not the name of a quirk')
-    pad = laptop.start(params="quirks=1234:5678:overlap")
+    pad = laptop.start(params="quirks=1234:5678:pol,1234:5678:overlap")
+    assert laptop.dmesg('"pol" is not the name of a quirk; skipping its rule')
+    assert laptop.read(PARAMETER) == "1234:5678:overlap"
     for text, complaint in {
         "1234:5678:poll,1:2:slow_start": '"slow_start" is not the name of a quirk',
         "1234:5678:poll+": '"" is not the name of a quirk',
         "1234:5678:no-such": '"no-such" is not the name of a quirk',
-        "1234:5678": '"1234" is neither VID:PID nor an ACPI _HID',
-        "1234:poll": '"1234" is neither VID:PID nor an ACPI _HID',
+        "1234:5678": '"1234" is not VID:PID, a _HID or a device\'s name',
+        "1234:poll": '"1234" is not VID:PID, a _HID or a device\'s name',
         "12345:5678:poll": '"12345" is not a vendor ID',
         "*:5678:poll": '"*" is not a vendor ID',
         "1234:567g:poll": '"567g" is not a product ID',
@@ -327,11 +328,11 @@ def test_the_sysfs_file_acts_without_a_rebind(laptop):
 @pytest.mark.kernels("newest")
 def test_the_manual_names_every_quirk_and_device(laptop):
     manual = (ROOT / "Documentation/quirks.md").read_text()
-    source = (ROOT / "quirks.c").read_text()
+    source = (ROOT / "quirks/table.c").read_text()
     names = re.findall(r"^\| `([a-z-]+)` \|", manual, re.MULTILINE)
     pad = laptop.start()
     pad.write("quirks", "+".join(names))
-    assert len(pad.read("quirks").split("+")) == (ROOT / "quirks.h").read_text().count("BIT(")
+    assert pad.read("quirks").count("+") + 1 == (ROOT / "quirks/quirks.h").read_text().count("BIT(")
     for vendor, product in re.findall(r"\{ 0x(\w{4}), (?:0x(\w{4})|ANY_PRODUCT)", source):
         assert f"{vendor}:{product or '0001'}" in DEVICES
         assert f"{vendor}:{product}".upper() in manual

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """Measure hidi2c beside stock, on one simulated laptop, in instruction-counted time."""
 
+import errno
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import mean
 from typing import TypeVar
@@ -28,6 +30,7 @@ TRACING = "/sys/kernel/tracing"
 IDLE_SECONDS = 60
 # Not a multiple of the tick, so that reports meet it at every phase.
 REPORT_US = 8011
+LEAD_IN = 5
 
 
 def bus_ms(size: float, khz: int) -> float:
@@ -58,10 +61,11 @@ def until_mode(pad: Device, since: float) -> list[Entry]:
 
 
 def start_up(laptop: Laptop, driver: str, khz: int = 400, params: str = "",
-             screen: bool = False) -> list[Entry]:
+             screen: bool = False, **switches: int) -> list[Entry]:
     if screen:
         laptop.model().become(recording.read(TOUCHSCREEN)[0])
-    pad = laptop.start(driver=driver, params=params if driver == "hidi2c" else "", bus_khz=khz)
+    pad = laptop.start(Node(), driver, params if driver == "hidi2c" else "", bus_khz=khz,
+                       **switches)
     pad.unbind()
     laptop.sleep(1)
     since = laptop.now()
@@ -96,26 +100,44 @@ def resume(laptop: Laptop, driver: str, **switches: int) -> tuple[float, float]:
     return (ended - began) * 1e3, until_mode(pad, began)[-1].time
 
 
-def delays(pad: Device, touchpad: Evdev, report_us: int) -> list[float]:
+def heal(laptop: Laptop, ms: int, asleep: bool = False, error: int = errno.EREMOTEIO) -> float:
+    """Milliseconds from the end of a bus fault, at boot or on waking, until the mode is set."""
+    pad = laptop.start(bus_error=error)
+    if asleep:
+        pad.model.do(f"when wake bus_down {ms}", f"when wake after {ms} note 1")
+        laptop.suspend()
+    else:
+        pad.unbind()
+        pad.model.do(f"bus_down {ms}", f"after {ms} note 1")
+        pad.bind()
+    laptop.sleep(ms / 1e3 + 2)
+    ended = next(entry.time for entry in pad.model.log() if entry.text == "note 1")
+    return until_mode(pad, ended)[-1].time
+
+
+def delays(pad: Device, touchpad: Evdev, report_us: int, skip: int) -> list[float]:
     """For each report of the last stroke, microseconds from ready until its input event."""
     began = pad.model.status()["stroke_at"] / 1e3
     return [event.time * 1e6 - began - (event.value - FIRST_X) * report_us
             for event in touchpad.events()
-            if (event.type, event.code) == (EV_ABS, ABS_MT_POSITION_X)]
+            if (event.type, event.code) == (EV_ABS, ABS_MT_POSITION_X)
+            and event.value >= FIRST_X + skip]
 
 
 def latency(laptop: Laptop, driver: str, count: int = 500, khz: int = 400, pads: int = 1,
-            report_us: int = REPORT_US, params: str = "") -> list[float]:
+            report_us: int = REPORT_US, params: str = "", busy: int = 0) -> list[float]:
     started = [laptop.start(Node(slot=slot), driver, params, bus_khz=khz, log=0, queue_depth=1,
                             report_us=report_us) for slot in range(pads)]
     touchpads = [pad.evdev() for pad in started]
+    for _ in range(busy):
+        laptop.spawn("while :; do :; done")
     for pad in started:
         pad.model.stroke(count)
         laptop.sleep(0.0007)
     laptop.sleep(count * report_us / 1e6 + 0.1)
     # The first reports meet the test's own calls, or a poll that is still at rest.
-    skip = 0 if report_us != REPORT_US else 5
-    return [delay for pair in zip(started, touchpads) for delay in delays(*pair, report_us)[skip:]]
+    skip = LEAD_IN if report_us == REPORT_US else 0
+    return [delay for pair in zip(started, touchpads) for delay in delays(*pair, report_us, skip)]
 
 
 def profile(laptop: Laptop, driver: str) -> tuple[float, float]:
@@ -197,7 +219,7 @@ def report(laptop: Laptop) -> None:
         return stock, ours
 
     def latency_rows(name: str, khz: int = 400, pads: int = 1) -> float:
-        stock, ours = both(lambda driver: latency(laptop, driver, 500 // pads + 5, khz, pads))
+        stock, ours = both(lambda driver: latency(laptop, driver, 500 // pads + LEAD_IN, khz, pads))
         row(f"{name}, mean", "us", mean(stock), mean(ours), bus_ms(13, khz) * 1e3)
         row(f"{name}, worst", "us", max(stock), max(ours), bus_ms(13, khz) * 1e3)
         return mean(ours)
@@ -211,11 +233,23 @@ def report(laptop: Laptop) -> None:
         start_up_row("... EETI 0EEF:C002 touchscreen", screen=True)
     row("... the last of ten devices", "ms", *both(lambda driver: start_up_of_ten(laptop, driver)))
 
+    row("... with no answer to RESET", "ms",
+        *both(lambda driver: start_up(laptop, driver, no_sentinel=1)[-1].time))
+
     stock, ours = both(lambda driver: resume(laptop, driver))
     row("System resume held up", "ms", stock[0], ours[0], 0)
     slow = both(lambda driver: resume(laptop, driver, vendor=0x27c6, product=0x0d42))
     row("... by 27C6:0D42", "ms", slow[0][0], slow[1][0], 0)
     row("Resume until mode is set", "ms", stock[1], ours[1], bus_ms(5 + 11, 400))
+
+    def heal_row(name: str, lengths: range, asleep: bool, error: int = errno.EREMOTEIO) -> None:
+        row(name, "ms", None,
+            max(fresh(partial(heal, laptop, ms, asleep, error)) for ms in lengths))
+
+    heal_row("Fault's end until mode is set, worst: silent at boot", range(100, 900, 77), False)
+    heal_row("... refusing after sleep, for up to 10 s", range(100, 10000, 733), True)
+    heal_row("... controller timing out at boot, likewise", range(100, 10000, 733), False,
+             errno.ETIMEDOUT)
 
     by_interrupt = latency_rows("Report ready until input event")
     stock, ours = both(lambda driver: profile(laptop, driver))
@@ -228,6 +262,10 @@ def report(laptop: Laptop) -> None:
         *both(lambda driver: 2000 - len(latency(laptop, driver, 2000, report_us=1000))), 0)
     polled = fresh(lambda: latency(laptop, "hidi2c", params="quirks=1234:5678:poll"))
     row("Polling: mean added delay", "ms", None, (mean(polled) - by_interrupt) / 1e3)
+    polled = fresh(lambda: latency(laptop, "hidi2c", 125 + LEAD_IN, params="quirks=1234:5678:poll",
+                                   busy=8))
+    row("... beside eight busy tasks: reports lost of 125", "", None, 125 - len(polled), 0)
+    row("... and their worst delay", "ms", None, max(polled) / 1e3)
 
     at_rest, bare = both(lambda driver: idle(laptop, driver)), fresh(lambda: idle(laptop, None))
     row("Idle minute: transfers", "", at_rest[0][0], at_rest[1][0], 0)

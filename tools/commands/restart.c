@@ -5,7 +5,7 @@
 
 #include "commands.h"
 
-/* The write returns after one try; but after a hidraw write, that try waits for 5 s. */
+/* The write returns after one try, and a chip that has lost its power may need more. */
 #define PATIENCE_MS	7000
 #define LOOK_MS		50
 
