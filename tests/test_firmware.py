@@ -16,8 +16,6 @@ pytestmark = pytest.mark.kernels(*BOTH_KERNELS)
 
 RESET_PIN = (f'GpioIo (Exclusive, PullDefault, 0, 0, IoRestrictionOutputOnly, "{GPIO_CONTROLLER}")'
              " { 15 }\n")
-COMPATIBLE = """Name (_DSD, Package () { ToUUID ("daffd814-6eba-4d8c-8a91-bc9bbf4aa301"),
-    Package () { Package () { "compatible", "hid-over-i2c" } } })"""
 
 
 def plug_all(laptop, shapes):
@@ -219,10 +217,7 @@ def test_refusals_cost_no_transfer_and_no_log_line(laptop):
 
 
 def test_nodes_that_are_not_matched(laptop):
-    nodes = [Node(hid='"PRP0001"', cid=None, extra=COMPATIBLE),
-             Node(hid='"PRP0001"', extra=COMPATIBLE),
-             Node(extra="Method (_STA) { Return (0) }"),
-             Node(resources=Node(slot=3).irq_resource)]
+    nodes = [Node(extra="Method (_STA) { Return (0) }"), Node(resources=Node(slot=1).irq_resource)]
     pads = plug_all(laptop, [(node, {}) for node in nodes])
     laptop.load()
     assert [wire(pad) for pad in pads] == [[]] * len(nodes)

@@ -43,6 +43,13 @@ def resumes_at_once(pad):
     return resumes(pad) and not recoveries(pad)
 
 
+def resumes_while_open(pad):
+    """An open() would set the mode again."""
+    pad.wait_ready()
+    pad.evdevs()
+    return resumes_at_once(pad)
+
+
 def resumes_after_retries(pad):
     pad.model.set(refuse_on_ms=2000)
     pad.guest.suspend()
@@ -93,7 +100,7 @@ HABITS = {
     "needs a late ON": Habit({"needs_late_on": 1}, starts_at_once, "late-power-on"),
     "slow to boot": Habit({"boot_ms": 1000}, starts_at_once, "slow-boot", True),
     "read before mode": Habit({"get_before_mode": 1, "deaf_ms": 55, "deaf_writes_only": 1,
-                               "sleep_forgets": 1}, resumes_at_once, "slow-start"),
+                               "sleep_forgets": 1}, resumes_while_open, "slow-start"),
     "needs output": Habit({"needs_output": 1}, types, "prime-output"),
     "length ffff": Habit({"slow_release": 1, "empty_read": ONES}, resumes_at_once),
     "needs ON after RESET": Habit({"needs_on_after_reset": 1}, resumes_at_once),

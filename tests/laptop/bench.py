@@ -95,7 +95,8 @@ def resume(laptop: Laptop, driver: str, **switches: int) -> tuple[float, float]:
         laptop.suspend()
     laptop.sleep(2)
     ours = [line for line in lines if re.search(rf"callback_\w+: \S+ {pad.name},", line)]
-    first = next(n for n, line in enumerate(ours) if "[resume]" in line)
+    first = next(n for n, line in enumerate(ours)
+                 if "[resume]" in line and not re.search("noirq|early", line))
     began, ended = map(stamp, ours[first:first + 2])
     return (ended - began) * 1e3, until_mode(pad, began)[-1].time
 
