@@ -112,6 +112,16 @@ def loader(tree: Path) -> tuple[Path, str]:
             ":".join(map(str, folders)))
 
 
+@functools.cache
+def patchelf() -> Path:
+    """Debian 12's. After Debian 13's, the compiler crashes."""
+    tree = CACHE / "patchelf"
+    with stale(tree) as needed:
+        if needed:
+            DEBIAN_12.unpack(tree, ["patchelf"], "patchelf")
+    return tree / "usr/bin/patchelf"
+
+
 def make_runnable(tree: Path) -> None:
     """Have a tree's programs use its own C library, which may be newer than the host's."""
     interpreter, libraries = loader(tree)
@@ -124,5 +134,5 @@ def make_runnable(tree: Path) -> None:
             with path.open("rb") as file:
                 head = file.read(4096)
             if head.startswith(b"\x7fELF") and LOADER.encode() in head:
-                run("patchelf", "--set-interpreter", interpreter, path)
-                run("patchelf", "--force-rpath", "--set-rpath", libraries, path)
+                run(patchelf(), "--set-interpreter", interpreter, path)
+                run(patchelf(), "--force-rpath", "--set-rpath", libraries, path)
