@@ -26,11 +26,11 @@ KNOWN_PADS = ((0x044e, 0x1234), (0x0457, 0x1234), (0x0488, 0x1063), (0x04f3, 0x1
               (0x27c6, 0x0d42), (0x27c6, 0x0d42), (0x6243, 0x0001))
 # Under stock, what these do together depends on timing, or the evidence table allows the loss.
 EMPTY_READS = {"releases_late", "chatters_while_held", "line_sticks", "stuck_through_sleep",
-               "stuck_at_wake", "interrupts_after_writes", "floods_at_wake", "interrupts_in_sleep"}
-POLLING = {"line_sticks", "stuck_through_sleep", "stuck_at_wake", "bus_refuses", "fails_one_read",
-           "bus_times_out"}
-CLASHES = [({"repeats_when_empty"}, EMPTY_READS), ({"short_queue"}, POLLING),
-           ({"dies_of_reset_after_sleep"}, {"wake_fails", "stuck_at_wake"})]
+               "stuck_at_wake", "interrupts_after_writes", "floods_at_wake", "interrupts_in_sleep",
+               "releases_very_late", "fails_empty_read", "bus_times_out"}
+POLLING = {"line_sticks", "stuck_through_sleep", "stuck_at_wake", "bus_refuses", "fails_empty_read",
+           "fails_reports", "bus_times_out", "releases_very_late"}
+CLASHES = [({"repeats_when_empty"}, EMPTY_READS), ({"short_queue"}, POLLING)]
 
 
 def habit(function: Habit) -> Habit:
@@ -81,6 +81,16 @@ def gap(script: Script, longest: int) -> int:
 @likely
 def releases_late(script: Script) -> None:
     script.switches["release_us"] = script.between(100, 5000)
+
+
+@habit
+def releases_very_late(script: Script) -> bool:
+    """Long enough to pass for a stuck line. Only a keyboard sends few enough reports."""
+    if script.part.kind != "keyboard":
+        return False
+    script.switches |= {"release_us": script.between(20_000, 150_000), "bus_khz": 50}
+    script.calm = 500
+    return True
 
 
 @habit
@@ -153,7 +163,7 @@ def line_dies(script: Script) -> None:
         script.model(f"line {script.dice.choice((Line.DEAD, Line.UNDELIVERED, Line.UNSET))}")
         script.wait(gap(script, 500))
         script.model(f"after {script.between(10, 200)} line {Line.SOUND}")
-        script.polled = True
+        script.polled = script.now.line_dies = True
 
     script.upsets.append(die)
 
@@ -168,7 +178,12 @@ def slow_bus(script: Script) -> None:
 
 
 @upset
-def fails_one_read(script: Script) -> None:
+def fails_reports(script: Script) -> None:
+    script.model(f"fail_count {script.between(1, 4)}", "after 5 fail_count 0")
+
+
+@upset
+def fails_empty_read(script: Script) -> None:
     script.model(f"fail_count {script.between(1, 4)}", "empty")
     script.wait(20)
     script.model("fail_count 0")
@@ -192,6 +207,7 @@ def bus_refuses(script: Script) -> None:
 def refuse(script: Script, ms: int, interrupting: bool) -> None:
     """Stock tries without a pause, so each try takes a while, for the host's sake."""
     error = script.dice.choice((errno.EREMOTEIO, errno.ENXIO, errno.EAGAIN))
+    interrupting &= script.switches.get("empty_read") != Empty.REPEAT
     script.model(f"bus_error {error}", f"refusal_us {min(ms * 15, 30000)}", f"bus_down {ms}",
                  f"after {ms} refusal_us 0", *["empty"] * interrupting)
 
@@ -224,7 +240,9 @@ def reports_slowly(script: Script) -> None:
 
 @likely
 def odd_report_length(script: Script) -> None:
-    script.resize = script.dice.choice((-2, -1, -1, 1, 4))
+    """hid-sensor-hub reads on past a short report, into whatever was on the bus."""
+    shorter = (-2, -1, -1) if script.part.kind != "sensorhub" else ()
+    script.resize = script.dice.choice((*shorter, 1, 4))
 
 
 @habit
@@ -264,6 +282,7 @@ def known_id(script: Script) -> bool:
 @likely
 def no_sentinel(script: Script) -> None:
     script.switches["no_sentinel"] = 1
+    script.answers_reset = False
     script.patience += 1300
 
 
@@ -281,6 +300,7 @@ def late_sentinel(script: Script) -> bool:
         return False
     ms = script.between(1500, 4000)
     script.switches["reset_us"] = ms * 1000
+    script.answers_reset = False
     script.patience += ms
     return True
 
@@ -288,6 +308,7 @@ def late_sentinel(script: Script) -> bool:
 @habit
 def odd_sentinel(script: Script) -> None:
     script.switches["sentinel_length"] = script.dice.choice((2, 0xffff, 0x3fff))
+    script.answers_reset = False
     script.patience += 1300
 
 
@@ -319,11 +340,6 @@ def forgets_in_sleep(script: Script) -> None:
 def boots_after_sleep(script: Script) -> None:
     script.node = replace(script.node, rail=script.node.rail or "methods")
     script.switches |= {"boot_sentinel": 1, "sags": script.chance(30)}
-
-
-@habit
-def dies_of_reset_after_sleep(script: Script) -> None:
-    script.switches["reset_after_sleep_kills"] = 1
 
 
 @habit

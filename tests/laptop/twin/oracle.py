@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..descriptors import HidDescriptor
+from ..model import Empty
 from .layout import CAPS_LOCK_LED
 from .player import Seen, Write
 from .script import Scene, Script
@@ -13,6 +14,11 @@ from .seeds import fallback
 
 REGISTERS = HidDescriptor()
 RESET, SET_REPORT, FEATURE, LONG_ID = 1, 3, 3, 0xf
+DESCRIPTOR_READ = bytes.fromhex("2000")
+# What stock makes of an unnumbered keyboard's LEDs when all are out, and what was asked for
+EMPTY_OUTPUT, LEDS_OUT = bytes.fromhex("2500 0200"), bytes.fromhex("2500 0300 00")
+POLLS_A_SECOND = 50
+SENTINEL_SECONDS = 1
 SLACK_SECONDS = 0.25
 # Replays that mouse reports may earn while no touch follows.
 WRONG_HINTS = 3
@@ -36,9 +42,21 @@ def feature_set(write: bytes) -> int | None:
     return write[4] if write[2] & LONG_ID == LONG_ID else write[2] & LONG_ID
 
 
+def is_output(write: bytes) -> bool:
+    return int.from_bytes(write[:2], "little") == REGISTERS.output_register
+
+
+def is_report(write: bytes) -> bool:
+    return is_output(write) or opcode(write) == SET_REPORT
+
+
 def output_set(write: bytes, numbers: set[int]) -> bool:
-    return int.from_bytes(write[:2], "little") == REGISTERS.output_register and bool(
-        numbers & {0, write[4]})
+    return is_output(write) and bool(numbers & {0, *write[4:5]})
+
+
+def target_of(write: bytes) -> bytes:
+    """The register, and the command or the frame's length."""
+    return write[:5] if opcode(write) == SET_REPORT else write[:4]
 
 
 def carries_data(write: bytes) -> bool:
@@ -67,6 +85,8 @@ class Oracle:
         self.led_ids = {report.number for report in script.part.reports
                         if report.kind == "output" and report.has(CAPS_LOCK_LED)}
         self.has_reported = False  # since it was bound
+        self.may_doubt = False  # it refuses empty reads, and hidi2c is yet to learn that
+        self.answer_due = False  # a length of 0 may be the late answer to a RESET
         self.asked: dict[int, bytes] = {}  # the last of each mode report, under stock
         self.held: dict[int, bytes] = {}  # the last that was acknowledged, under hidi2c
         self.hints = WRONG_HINTS
@@ -75,7 +95,7 @@ class Oracle:
         self.has_settings = False  # other than mode reports and LEDs
 
     def input(self, scene: Scene, stock: Seen, ours: Seen) -> Iterator[tuple[str, str]]:
-        whole = not (scene.proof or self.backlog or stock.counts["waiting"]
+        whole = not (scene.proof or scene.line_dies or self.backlog or stock.counts["waiting"]
                      or stock.added["lost"] or stock.added["withheld"])
         self.in_step = scene.starts or (self.in_step and whole)
         for node in sorted({*stock.input, *ours.input}):
@@ -92,13 +112,21 @@ class Oracle:
                     yield kind, f"{node} lacks reports: {contrast(theirs, mine)}"
         self.backlog = bool(stock.counts["waiting"])
 
+    def cost_of_second_reset(self) -> float:
+        switches = self.script.switches
+        if "deaf_ms" in switches and not switches["deaf_writes_only"]:
+            return SENTINEL_SECONDS
+        if not self.script.answers_reset and {"mute_in_reset", "blank_in_reset"} & set(switches):
+            return switches["reset_us"] / 1e6
+        return 0
+
     def calls(self, scene: Scene, stock: Seen, ours: Seen) -> Iterator[tuple[str, str]]:
         if [call.line for call in stock.calls] != [call.line for call in ours.calls]:
             yield "call", contrast(*([call.line[:40] for call in it.calls] for it in (stock, ours)))
             return
         if scene.starts:
             theirs, mine = (sum(call.seconds for call in it.calls) for it in (stock, ours))
-            if mine > theirs + SLACK_SECONDS:
+            if mine > theirs + SLACK_SECONDS + self.cost_of_second_reset():
                 yield "slow", f"up after {mine:.2f} s, under stock after {theirs:.2f} s"
             return
         waking = 0.0
@@ -124,25 +152,35 @@ class Oracle:
     def is_mode(self, write: bytes) -> bool:
         return feature_set(write) in self.mode_ids
 
-    def but_leds_out(self, writes: list[Write]) -> list[Write]:
-        """The input core puts the LEDs out for sleep, in a race with SLEEP. Leave that out."""
-        lit = [n for n, write in enumerate(writes) if output_set(write.data, self.led_ids)]
-        return writes[:lit[0]] + writes[lit[0] + 1:] if len(lit) > 1 else writes
+    def plain_writes(self, scene: Scene, seen: Seen) -> list[Write]:
+        """All but mode reports and RESET, and what the kernel leaves to chance."""
+        writes = [Write(LEDS_OUT if data == EMPTY_OUTPUT else data, acknowledged)
+                  for data, acknowledged in seen.writes
+                  if not self.is_mode(data) and opcode(data) != RESET]
+        leds = [n for n, write in enumerate(writes) if output_set(write.data, self.led_ids)]
+        if scene.wakes and len(leds) > 1:
+            del writes[leds[0]]
+        return writes
 
     def other_writes(self, scene: Scene, stock: Seen, ours: Seen) -> Iterator[tuple[str, str]]:
-        """All but mode reports and RESET. A command that was refused may be tried again."""
-        both = [self.but_leds_out(it.writes) if scene.wakes else it.writes for it in (stock, ours)]
-        tried = Counter(write.data for write in both[0])
-        extra = Counter(data for data, acknowledged in both[1]
-                        if not self.is_mode(data) and opcode(data) != RESET
-                        and (acknowledged or carries_data(data) or data not in tried)) - tried
+        theirs, mine = self.plain_writes(scene, stock), self.plain_writes(scene, ours)
+        if self.may_doubt and (DESCRIPTOR_READ, True) in mine:
+            mine.remove(Write(DESCRIPTOR_READ, True))
+            self.may_doubt = False
+        tried = Counter(write.data for write in theirs)
+        extra = Counter(data for data, acknowledged in mine
+                        if acknowledged or carries_data(data) or data not in tried) - tried
         if extra:
             yield "write", "more than stock: " + ", ".join(
                 f"{count} x {data.hex(' '):.50}" for data, count in extra.most_common(4))
-        theirs, mine = ([data.hex(" ") for data, acknowledged in writes if acknowledged
-                         and carries_data(data) and not self.is_mode(data)] for writes in both)
-        if not scene.leaves and not within(theirs, mine):
-            yield "write", f"not all that stock wrote: {contrast(theirs, mine)}"
+        if scene.leaves:
+            return
+        # The order of writes to different reports is that of the tasks that made them.
+        for target in {target_of(data) for data, _ in theirs if carries_data(data)}:
+            wanted, got = ([data.hex(" ") for data, acknowledged in writes if acknowledged
+                            and target_of(data) == target] for writes in (theirs, mine))
+            if not within(wanted, got):
+                yield "write", f"not all that stock wrote: {contrast(wanted, got)}"
 
     def replays(self, scene: Scene, stock: Seen, ours: Seen) -> Iterator[tuple[str, str]]:
         tried = [write.data for write in stock.writes if self.is_mode(write.data)]
@@ -154,9 +192,12 @@ class Oracle:
         self.hints += (1 + WRONG_HINTS) * max(scene.renewals, lost_mode)
         allowed = scene.wakes + (self.hints if scene.mouse or lost_mode else 0)
         extra = Counter(feature_set(data) for data, acknowledged in mine
-                        if acknowledged or not (allowed or data in tried))
+                        if acknowledged or not (allowed or self.answer_due or data in tried))
         extra -= Counter(map(feature_set, tried))
         count = max(extra.values(), default=0)
+        if self.answer_due and count > allowed:
+            self.answer_due = False
+            count -= 1
         if count > allowed:
             yield "replay", f"{count} replays, where {allowed} are earned"
         self.hints = max(self.hints - max(count - scene.wakes, 0), 0)
@@ -165,7 +206,8 @@ class Oracle:
         """Also keeps track of them, so it comes last."""
         last = {number: write for write in stock.writes
                 if (number := feature_set(write.data)) is not None}
-        self.has_settings |= bool(set(last) - self.mode_ids)
+        self.has_settings |= any(is_report(data) and not self.is_mode(data)
+                                 and not output_set(data, self.led_ids) for data, _ in stock.writes)
         self.held |= {number: data for data, acknowledged in ours.writes
                       if acknowledged and (number := feature_set(data)) is not None}
         for number in self.mode_ids & set(last):
@@ -174,15 +216,21 @@ class Oracle:
                 yield "mode", (f"left at {self.held.get(number, b'').hex(' ')}, "
                                f"under stock at {last[number].data.hex(' ')}")
 
-    def traffic(self, stock: Seen, ours: Seen, seconds: float) -> Iterator[tuple[str, str]]:
-        never_interrupted = "no_sentinel" in self.script.switches and not self.has_reported
-        allowed = stock.added["transfers"] + never_interrupted * (seconds + 1)
-        if ours.added["transfers"] > allowed:
+    def traffic(self, stock: Seen, ours: Seen, seconds: float, doubting: bool
+                ) -> Iterator[tuple[str, str]]:
+        never_interrupted = not self.script.answers_reset and not self.has_reported
+        rate = POLLS_A_SECOND if doubting else never_interrupted
+        if ours.added["transfers"] > stock.added["transfers"] + rate * (seconds + 1):
             yield "traffic", f"{ours.added['transfers']} transfers in {seconds:.0f} s of rest"
 
     def scene(self, scene: Scene, stock: Seen, ours: Seen) -> Iterator[tuple[str, str]]:
         if scene.starts or scene.wakes:
             self.hints = WRONG_HINTS
+        if scene.starts:
+            self.may_doubt = self.script.switches.get("empty_read") == Empty.ERROR
+        doubting = self.may_doubt
+        if not self.script.answers_reset:
+            self.answer_due |= any(opcode(write.data) == RESET for write in ours.writes)
         self.has_reported = not scene.starts and (self.has_reported or ours.added["delivered"] > 0)
         if stock.nodes != ours.nodes:
             yield "nodes", contrast(stock.nodes, ours.nodes)
@@ -198,7 +246,7 @@ class Oracle:
         modes = list(self.modes(stock, ours))
         yield from modes if not (scene.starts or scene.proof or scene.leaves) else ()
         if scene.idle:
-            yield from self.traffic(stock, ours, scene.seconds)
+            yield from self.traffic(stock, ours, scene.seconds, doubting)
 
 
 def differences(script: Script, stock: Sequence[Seen], ours: Sequence[Seen]) -> list[Difference]:

@@ -26,6 +26,7 @@ class Scene:
     wakes: bool = False
     leaves: bool = False  # the transport is unbound
     proof: bool = False  # the device is, by the evidence table, proved not to work
+    line_dies: bool = False  # for a while, so that stock delivers late
     idle: bool = False  # nothing happens, and nothing is left of an earlier fault
     mouse: bool = False  # a stick moves
     renewals: int = 0  # times that a touch may follow a replay at once
@@ -51,6 +52,7 @@ class Script:
     period: int = 8  # ms between reports
     resize: int = 0  # bytes more, or fewer, in each report than declared
     still_silent: bool = False
+    answers_reset: bool = True  # in time, with a length of 0
     patience: int = 250  # ms that it needs after a start or a wake
     calm: int = 250  # ms after which all that a scene has caused is over
     polled: bool = False  # hidi2c has had a reason to poll

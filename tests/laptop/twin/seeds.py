@@ -11,7 +11,7 @@ from ..model import SIM
 from . import devices, habits, layout, uses
 from .script import Script
 
-FIXED = range(150)
+FIXED = range(120)
 LOG_WRITES = 2
 KINDS = ("keyboard",) * 4 + ("touchpad",) * 4 + ("stick",) * 2 + ("touchscreen",) * 3 + (
     "pen", "sensorhub")

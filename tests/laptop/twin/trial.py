@@ -79,6 +79,12 @@ class Trial:
         """Alone, and at other moments. Stock must pass for itself, up to the scene that differs."""
         script = verdict.script
         alone, = self.both([script])
+        # A request to a neighbour holds hidraw's one lock, and so can make any call slow.
+        if all(it.kind == "slow" for it in verdict.differences):
+            verdict.stock, verdict.ours = alone.stock, alone.ours
+            verdict.differences = alone.differences
+            if not verdict.differences:
+                return
         if not alone.differences:
             verdict.beside = [it.seed for it in batch]
         again = [alone.stock, *(player.play(self.laptop, [script], self.devices, self.stock,

@@ -96,7 +96,7 @@ def come_up(script: Script) -> None:
     script.wait(script.dice.choice((0, 20, script.patience)))
     log_in(script)
     script.end(script.patience + script.calm)
-    script.polled = False
+    script.polled = "releases_very_late" in script.habits
 
 
 def unbind(script: Script) -> None:
@@ -265,6 +265,9 @@ def drag(script: Script) -> None:
         hand.rest()
     hand.move(2)
     meanwhile(script)
+    if script.chance(30):
+        hand.move(1)
+        hand.rest()
     hand.move(script.between(1, 6))
     hand.lift()
     script.end()
