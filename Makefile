@@ -22,6 +22,7 @@ all: ## Build hidi2c.ko for the running kernel, or for KDIR=folder
 
 -include tools/rules.mk
 -include dist/rules.mk
+-include tests/tree/rules.mk
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z][a-z0-9 -]*:.*## / { printf "make %-14s %s\n", $$1, $$2 }' \

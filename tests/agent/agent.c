@@ -30,6 +30,12 @@
 #define MAX_READ	65536
 #define NS_PER_S	1000000000LL
 
+#ifdef __aarch64__
+#define PAUSE		"yield"
+#else
+#define PAUSE		"pause"
+#endif
+
 enum op { OP_SYSCALL, OP_READ, OP_WRITE, OP_GLOB, OP_SPAWN, OP_WAIT, OP_WATCH, OP_TAKE };
 
 struct mailbox {
@@ -270,7 +276,7 @@ int main(int argc, char **argv)
 		long result;
 
 		while (__atomic_load_n(&box->asked, __ATOMIC_ACQUIRE) == box->answered)
-			__builtin_ia32_pause();
+			asm volatile(PAUSE);
 		result = serve();
 		box->result = result < 0 ? -errno : result;
 		__atomic_store_n(&box->answered, box->asked, __ATOMIC_RELEASE);

@@ -10,4 +10,7 @@ mount -t sysfs sys /sys
 mount -t debugfs debug /sys/kernel/debug
 mount -t tracefs trace /sys/kernel/tracing
 # The slot is the one that laptop/guest.py gives the shared memory.
-exec agent /sys/bus/pci/devices/0000:00:10.0/resource2
+memory=/sys/bus/pci/devices/0000:00:10.0/resource2
+# There, the plain mapping allows no unaligned access.
+[ "$(uname -m)" != aarch64 ] || memory=${memory}_wc
+exec agent "$memory"

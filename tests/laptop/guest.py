@@ -144,7 +144,6 @@ class Guest:
         self.calls = 0
         self.files: set[File] = set()
         self.jobs: set[Job] = set()
-        initrd = initramfs.for_qemu(kernel)
         memory = os.memfd_create("mailbox")
         os.ftruncate(memory, MAILBOX_SIZE)
         self.box = mmap.mmap(memory, MAILBOX_SIZE)
@@ -153,15 +152,20 @@ class Guest:
                  f"-accel tcg,thread=multi -smp {cpus}")
         prctl = ctypes.CDLL(None).prctl
         self.qemu = subprocess.Popen(
-            ["qemu-system-x86_64", *f"""-M q35,sata=off,smbus=off,smm=off -m 768 -nodefaults
-             -display none -no-reboot -serial stdio {clock} -device pc-testdev
+            [*self.machine(kernel_args), *f"""-nodefaults -display none -no-reboot
+             -serial stdio {clock}
              -device ivshmem-plain,memdev=box,addr=0x10""".split(), "-object",
              f"memory-backend-file,id=box,size={MAILBOX_SIZE},share=on,mem-path=/dev/fd/{memory}",
-             "-kernel", kernels.get(kernel).image, "-initrd", initrd,
-             "-append", f"{KERNEL_ARGS} {kernel_args}", *qemu_args],
+             "-kernel", kernels.get(kernel).image, *qemu_args],
             stdin=subprocess.DEVNULL, stdout=self.serial, stderr=self.serial, pass_fds=[memory],
             preexec_fn=lambda: prctl(PR_SET_PDEATHSIG, signal.SIGKILL))
         os.close(memory)
+
+    def machine(self, kernel_args: str) -> list[str | Path]:
+        """The start of QEMU's command: all that depends on the architecture."""
+        return ["qemu-system-x86_64", "-M", "q35,sata=off,smbus=off,smm=off", "-m", "768",
+                "-device", "pc-testdev", "-initrd", initramfs.for_qemu(self.kernel),
+                "-append", f"{KERNEL_ARGS} {kernel_args}"]
 
     @property
     def alive(self) -> bool:

@@ -94,26 +94,26 @@ def hidi2cctl() -> Path:
     return program
 
 
-def own_program(name: str) -> Path:
-    program, source = BUILD / name, AGENT / f"{name}.c"
+def own_program(name: str, cross: str = "") -> Path:
+    program, source = BUILD / (Path(cross).name + name), AGENT / f"{name}.c"
     with stale(program, digest(source)) as needed:
         if needed:
-            run("gcc", "-static", "-pthread", "-s", "-O2", "-Wall", "-Wextra", "-Werror",
+            run(f"{cross}gcc", "-static", "-pthread", "-s", "-O2", "-Wall", "-Wextra", "-Werror",
                 "-o", program, source)
     return program
 
 
-def kernel_modules(kernel: kernels.Kernel) -> list[Path]:
-    """Those of KERNEL_MODULES that the kernel has, and all that they need."""
+def kernel_modules(kernel: kernels.Kernel, names: list[str]) -> list[Path]:
+    """Those named that the kernel has, and all that they need."""
     folder = CACHE / f"{kernel.name}-modules"
-    with stale(folder, digest(kernel.version, *KERNEL_MODULES)) as needed:
+    with stale(folder, digest(kernel.version, *names)) as needed:
         if needed:
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir()
             available = {path.name.split(".")[0].replace("_", "-"): path
                          for pattern in ("*.ko", "*.ko.xz")
                          for path in kernel.modules.rglob(pattern)}
-            wanted = [name for name in KERNEL_MODULES if name in available]
+            wanted = [name for name in names if name in available]
             while wanted:
                 path = available[wanted.pop().replace("_", "-")]
                 copy = folder / path.name.removesuffix(".xz")
@@ -121,23 +121,23 @@ def kernel_modules(kernel: kernels.Kernel) -> list[Path]:
                     data = path.read_bytes()
                     copy.write_bytes(lzma.decompress(data) if path.suffix == ".xz" else data)
                     # Checking the BTF and the signature would take the guest seconds.
-                    run("objcopy", "--remove-section=.BTF", copy)
+                    run(f"{kernel.cross}objcopy", "--remove-section=.BTF", copy)
                     wanted += re.findall(r"[\w-]+", run("modinfo", "-F", "depends", copy))
     return sorted(folder.glob("*.ko"))
 
 
-def module_tree(kernel: kernels.Kernel) -> dict[str, Path]:
+def module_tree(kernel: kernels.Kernel, names: list[str] = KERNEL_MODULES) -> dict[str, Path]:
     """/lib/modules, with our modules in extra/."""
     ours = [modules.build(kernel.name, name) for name in ("hidi2c", "hidsim")]
     root = BUILD / kernel.name / "root"
-    with stale(root, digest(kernel.version, *KERNEL_MODULES, *ours)) as needed:
+    with stale(root, digest(kernel.version, *names, *ours)) as needed:
         if needed:
             shutil.rmtree(root, ignore_errors=True)
             top = root / "lib/modules" / kernel.release
-            for folder, files in (("kernel", kernel_modules(kernel)), ("extra", ours)):
+            for folder, files in (("kernel", kernel_modules(kernel, names)), ("extra", ours)):
                 (top / folder).mkdir(parents=True)
                 for path in files:
-                    run("objcopy", "--strip-debug", path, top / folder / path.name)
+                    run(f"{kernel.cross}objcopy", "--strip-debug", path, top / folder / path.name)
             run("depmod", "-b", root, kernel.release)
         return {str(path.relative_to(root)): path
                 for path in sorted(root.rglob("*")) if path.is_file()}

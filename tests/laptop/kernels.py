@@ -18,6 +18,9 @@ MAIN = "newest"
 DEBIAN = {MAIN: (BACKPORTS, "amd64"), "6.12": (DEBIAN_12, "6.12-amd64"),
           "6.1": (DEBIAN_12, "amd64")}
 SELF_BUILT = ("checked", "uml")
+# For tests/tree, by Debian's architecture: the archive, the flavour, and the compiler's target.
+FOREIGN = {"arm64": (BACKPORTS, "arm64", "aarch64-linux-gnu"),
+           "armhf": (DEBIAN_12, "armmp", "arm-linux-gnueabihf")}
 STOCK_SOURCE = "drivers/hid/i2c-hid"
 
 
@@ -29,6 +32,7 @@ class Kernel:
     modules: Path  # holds its *.ko or *.ko.xz, at any depth
     make: tuple[str, ...]  # the command that builds in its tree, with its compiler
     version: str  # changes whenever the kernel does
+    cross: str = ""  # what comes before "gcc" or "objcopy", if the host's will not do
 
 
 def extract_vmlinux(bzimage: Path, vmlinux: Path) -> None:
@@ -63,6 +67,11 @@ def release_of(tree: Path) -> str:
     return next(tree.glob("usr/src/*-amd64")).name.removeprefix("linux-headers-")
 
 
+def modules_in(tree: Path, release: str) -> Path:
+    return next(path for lib in ("lib", "usr/lib")
+                if (path := tree / lib / "modules" / release / "kernel").exists())
+
+
 def debian(name: str) -> Kernel:
     archive, flavour = DEBIAN[name]
     tree = CACHE / name
@@ -74,9 +83,50 @@ def debian(name: str) -> Kernel:
             extract_vmlinux(next(path for path in tree.glob("**/vmlinuz*") if path.is_file()),
                             tree / "vmlinux")
     release = release_of(tree)
-    modules = next(path for lib in ("lib", "usr/lib")
-                   if (path := tree / lib / "modules" / release / "kernel").exists())
-    return Kernel(name, release, tree / "vmlinux", modules, make_with_headers(tree), release)
+    return Kernel(name, release, tree / "vmlinux", modules_in(tree, release),
+                  make_with_headers(tree), release)
+
+
+def emulate_modpost(archive: Archive, tree: Path, kbuild: Path) -> None:
+    """The host's has 64-bit pointers in its idea of a 32-bit module's device tables."""
+    archive.unpack(tree, [kbuild.name, "libc6"], "the kernel's own modpost")
+    real = tree / "usr/lib" / kbuild.name / "scripts/mod/modpost.real-lsb-32"
+    script = f'#!/bin/sh\nexec qemu-arm -L {tree} {real} "$@"\n'
+    (kbuild / "scripts/mod/modpost").write_text(script)
+
+
+def foreign(name: str) -> Kernel:
+    """A kernel and busybox of another architecture, with build tools that run on the host."""
+    native, flavour, target = FOREIGN[name]
+    archive, tree = Archive(native.suites, name), CACHE / name
+    tools = tree / "tools"
+    with stale(tree, archive.suites[-1]) as needed:
+        if needed:
+            found = [package.partition("=") for package in archive.closure(
+                f"linux-image-{flavour}", f"linux-headers-{flavour}")]
+            kbuild, = (package for package, *_ in found if package.startswith("linux-kbuild-"))
+            gcc, = (f"gcc-{match[1]}" for package, *_ in found
+                    if (match := re.fullmatch(rf"gcc-(\d+)(-{target})?", package)))
+            archive.unpack(tree, ["busybox-static", *(
+                "".join(package) for package in found
+                if package[0].startswith("linux-") and package[0] != kbuild)], f"the {name} kernel")
+            native.unpack(tools, native.closure(f"{gcc}-{target}", f"libc6-dev-{name}-cross",
+                                                kbuild), f"the compiler for {name}")
+            make_runnable(tools)
+            (tools / f"usr/bin/{target}-gcc").symlink_to(f"{target}-{gcc}")
+            (tree / "usr/lib").mkdir(exist_ok=True)
+            (tree / "usr/lib" / kbuild).symlink_to(tools / "usr/lib" / kbuild)
+            if name == "armhf":
+                emulate_modpost(archive, tree / "own-tools", tools / "usr/lib" / kbuild)
+            makefile, = tree.glob(f"usr/src/*-{flavour}/Makefile")
+            makefile.write_text(makefile.read_text().replace("/usr/src/", f"{tree}/usr/src/"))
+    headers, = tree.glob(f"usr/src/*-{flavour}")
+    release = headers.name.removeprefix("linux-headers-")
+    image = next(path for pattern in ("boot/vmlinuz*", "usr/lib/modules/*/vmlinuz")
+                 for path in tree.glob(pattern) if path.is_file())
+    make = make_in(headers, tools, f"CROSS_COMPILE={target}-", "CONFIG_DEBUG_INFO_BTF_MODULES=")
+    return Kernel(name, release, image, modules_in(tree, release), make, release,
+                  f"{tools}/usr/bin/{target}-")
 
 
 def numbers(release: str) -> tuple[int, ...]:
@@ -140,6 +190,8 @@ def get(name: str) -> Kernel:
     check_folders()
     if name in DEBIAN:
         return debian(name)
+    if name in FOREIGN:
+        return foreign(name)
     if name in SELF_BUILT:
         return self_built(name)
     raise SetupError(f"No kernel {name!r}; there are {', '.join([*DEBIAN, *SELF_BUILT])}.")

@@ -219,7 +219,10 @@ static int pin_map(struct irq_domain *domain, unsigned int irq, irq_hw_number_t 
 	return 0;
 }
 
-static const struct irq_domain_ops domain_ops = { .map = pin_map };
+static const struct irq_domain_ops domain_ops = {
+	.map = pin_map,
+	.xlate = irq_domain_xlate_twocell,
+};
 
 static int gpio_to_interrupt(struct gpio_chip *chip, unsigned int number)
 {
@@ -266,7 +269,8 @@ int sim_gpio_add(struct sim_gpio *gpio, struct device *parent)
 {
 	int err;
 
-	gpio->domain = irq_domain_create_linear(NULL, SIM_PINS, &domain_ops, gpio);
+	gpio->domain = irq_domain_create_linear(of_fwnode_handle(dev_of_node(parent)), SIM_PINS,
+						&domain_ops, gpio);
 	if (!gpio->domain)
 		return -ENOMEM;
 

@@ -269,6 +269,14 @@ static int __init hidsim_init(void)
 			goto free;
 	}
 
+	if (IS_ENABLED(CONFIG_OF) && acpi_disabled) {
+		err = sim_tree_add(models, &gpio);
+		if (err)
+			goto free;
+		create_files();
+		return 0;
+	}
+
 	err = -ENODEV;
 	if (ACPI_FAILURE(acpi_install_address_space_handler(ACPI_ROOT_OBJECT, AML_SPACE, aml_access,
 							    NULL, NULL)))
@@ -291,8 +299,12 @@ static void __exit hidsim_exit(void)
 {
 	debugfs_remove_recursive(directory);
 	sim_vendor_driver(false);
-	platform_driver_unregister(&driver);
-	acpi_remove_address_space_handler(ACPI_ROOT_OBJECT, AML_SPACE, aml_access);
+	if (IS_ENABLED(CONFIG_OF) && acpi_disabled) {
+		sim_tree_remove();
+	} else {
+		platform_driver_unregister(&driver);
+		acpi_remove_address_space_handler(ACPI_ROOT_OBJECT, AML_SPACE, aml_access);
+	}
 	free_models(MODELS);
 }
 module_exit(hidsim_exit);

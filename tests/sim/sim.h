@@ -13,6 +13,7 @@
  * vendor.c	a part's own driver
  * board.c	an I2C adapter and a GPIO interrupt controller
  * laptop.c	the board behind ACPI and debugfs, for QEMU
+ * tree.c	the board behind a device tree, with supplies and a reset line
  */
 #ifndef HIDSIM_H
 #define HIDSIM_H
@@ -183,6 +184,8 @@ void sim_gpio_init(struct sim_gpio *gpio);
 int sim_gpio_add(struct sim_gpio *gpio, struct device *parent);
 void sim_gpio_remove(struct sim_gpio *gpio);
 void sim_adapter_init(struct i2c_adapter *adapter, struct sim_device *sim);
+int sim_tree_add(struct sim_device *sim, struct sim_gpio *gpio);
+void sim_tree_remove(void);
 
 /* Among the parts of the model. The lock is held. */
 __printf(2, 3) void sim_log(struct sim_device *sim, const char *format, ...);
