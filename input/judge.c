@@ -89,7 +89,7 @@ static void sift(struct hidi2c_judge *j, const struct hidi2c_event *e, struct hi
 	bool asked = e->what == HIDI2C_EV_INTERRUPT &&
 		     (empties || !(close && j->polled && j->had_report));
 
-	if (!close && !polling(j, e))
+	if (!close && !empties && !polling(j, e))
 		j->sift.held = 0;
 
 	switch (e->frame) {
@@ -105,7 +105,8 @@ static void sift(struct hidi2c_judge *j, const struct hidi2c_event *e, struct hi
 		return;
 	case HIDI2C_FRAME_ZERO:
 	case HIDI2C_FRAME_ONES:
-		if (j->had_report && e->what == HIDI2C_EV_POLL)
+		/* Long after a report, it may be a device that has reset itself. */
+		if (close && (j->had_report || j->sift.held))
 			j->sift.idle = HIDI2C_IDLE_EMPTY;
 		break;
 	case HIDI2C_FRAME_BARE:

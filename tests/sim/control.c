@@ -117,7 +117,7 @@ static void move_finger(struct sim_device *sim, unsigned int from, unsigned int 
 	sim->stroke_position = from;
 	sim->resting = rests;
 	sim->stroke_at = ktime_add_us(ktime_get(), STROKE_LEAD_US);
-	hrtimer_start(&sim->feed_timer, sim->stroke_at, HRTIMER_MODE_ABS_HARD);
+	hrtimer_start(&sim->feed_timer, sim->stroke_at, HRTIMER_MODE_ABS);
 }
 
 static int number_action(struct sim_device *sim, const char *name, u32 value)
@@ -160,7 +160,7 @@ static int plain_action(struct sim_device *sim, const char *name)
 		sim_cues_drop(sim);
 	} else if (!strcmp(name, "play")) {
 		sim->script_start = ktime_get();
-		hrtimer_start(&sim->feed_timer, sim->script_start, HRTIMER_MODE_ABS_HARD);
+		hrtimer_start(&sim->feed_timer, sim->script_start, HRTIMER_MODE_ABS);
 	} else if (!strcmp(name, "self_reset")) {
 		sim_log(sim, "self-reset");
 		sim_begin_reset(sim);
@@ -273,11 +273,11 @@ int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int 
 	INIT_LIST_HEAD(&sim->queue);
 	INIT_LIST_HEAD(&sim->script);
 	INIT_LIST_HEAD(&sim->cues);
-	hrtimer_setup(&sim->reset_timer, sim_reset_done, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
-	hrtimer_setup(&sim->flood_timer, sim_flood, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
-	hrtimer_setup(&sim->feed_timer, sim_feed, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
-	hrtimer_setup(&sim->release_timer, sim_release, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
-	hrtimer_setup(&sim->cue_timer, sim_cue_time, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&sim->reset_timer, sim_reset_done, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
+	hrtimer_setup(&sim->flood_timer, sim_flood, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
+	hrtimer_setup(&sim->feed_timer, sim_feed, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	hrtimer_setup(&sim->release_timer, sim_release, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	hrtimer_setup(&sim->cue_timer, sim_cue_time, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	sim->gpio = gpio;
 	sim->pin = pin;
 	gpio->pins[pin].device = sim;

@@ -42,7 +42,7 @@ static void set_timer(struct sim_device *sim)
 		if (cue->event == SIM_ON_TIME)
 			first = min(first, cue->at);
 	if (first != KTIME_MAX)
-		hrtimer_start(&sim->cue_timer, first, HRTIMER_MODE_ABS_HARD);
+		hrtimer_start(&sim->cue_timer, first, HRTIMER_MODE_ABS);
 }
 
 /* Return: -ENOENT if @kind is no kind of cue. */

@@ -111,7 +111,7 @@ int sim_habits_power_on(struct sim_device *sim)
 		sim_kill(sim, "power-on too soon after SLEEP");
 	if (sim->set.flood_us) {
 		sim->flooding = true;
-		hrtimer_start(&sim->flood_timer, ms_to_ktime(1), HRTIMER_MODE_REL_HARD);
+		hrtimer_start(&sim->flood_timer, ms_to_ktime(1), HRTIMER_MODE_REL);
 	}
 	return 0;
 }
@@ -150,7 +150,7 @@ enum hrtimer_restart sim_flood(struct hrtimer *timer)
 	}
 	if (sim->flooding && sim->set.flood_us)
 		hrtimer_start(timer, ns_to_ktime((u64)sim->set.flood_us * NSEC_PER_USEC),
-			      HRTIMER_MODE_REL_HARD);
+			      HRTIMER_MODE_REL);
 	return HRTIMER_NORESTART;
 }
 

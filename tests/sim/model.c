@@ -155,7 +155,7 @@ static void hold_line(struct sim_device *sim)
 	if (!sim->set.release_us)
 		return;
 	sim->held_until = ktime_add_us(ktime_get(), sim->set.release_us);
-	hrtimer_start(&sim->release_timer, sim->held_until, HRTIMER_MODE_ABS_HARD);
+	hrtimer_start(&sim->release_timer, sim->held_until, HRTIMER_MODE_ABS);
 }
 
 enum hrtimer_restart sim_release(struct hrtimer *timer)
@@ -188,7 +188,7 @@ void sim_begin_reset(struct sim_device *sim)
 		sim_touchpad_step(sim, i, true);
 	sim->resetting = true;
 	hrtimer_start(&sim->reset_timer, ns_to_ktime((u64)sim->set.reset_us * NSEC_PER_USEC),
-		      HRTIMER_MODE_REL_HARD);
+		      HRTIMER_MODE_REL);
 }
 
 enum hrtimer_restart sim_reset_done(struct hrtimer *timer)
@@ -428,7 +428,7 @@ static int go_to_sleep(struct sim_device *sim)
 	if (sim->set.sleep_forgets)
 		sim_forget_settings(sim);
 	if (sim->set.sleep_interrupts)
-		hrtimer_start(&sim->flood_timer, ms_to_ktime(50), HRTIMER_MODE_REL_HARD);
+		hrtimer_start(&sim->flood_timer, ms_to_ktime(50), HRTIMER_MODE_REL);
 	sim->wake_due = true;
 	sim_cue(sim, SIM_ON_SLEEP);
 	return 0;

@@ -29,7 +29,7 @@ static void boot(struct sim_device *sim)
 	if (!sim->set.boot_sentinel)
 		return;
 	sim->resetting = true;
-	hrtimer_start(&sim->reset_timer, ms_to_ktime(sim->set.power_up_ms), HRTIMER_MODE_REL_HARD);
+	hrtimer_start(&sim->reset_timer, ms_to_ktime(sim->set.power_up_ms), HRTIMER_MODE_REL);
 }
 
 void sim_set_power(struct sim_device *sim, bool on)

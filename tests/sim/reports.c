@@ -93,6 +93,6 @@ enum hrtimer_restart sim_feed(struct hrtimer *timer)
 
 	/* Not HRTIMER_RESTART, which must not race with a control starting the timer. */
 	if (due)
-		hrtimer_start(timer, due, HRTIMER_MODE_ABS_HARD);
+		hrtimer_start(timer, due, HRTIMER_MODE_ABS);
 	return HRTIMER_NORESTART;
 }
