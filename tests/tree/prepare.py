@@ -9,7 +9,7 @@ from laptop import initramfs, kernels, modules, packages
 from laptop.host import BUILD, CACHE, ROOT, SetupError, run, stale
 
 KERNEL, TREE_ALONE = "arm64", "armhf"
-PACKAGES = """qemu-system-arm qemu-user device-tree-compiler kmod patchelf
+PACKAGES = """qemu-system-arm qemu-user device-tree-compiler kmod
     debian-archive-keyring python3-pytest python3-pytest-xdist""".split()
 STOCK = ("i2c_hid_of", "i2c_hid_of_elan", "i2c_hid_of_goodix")
 MODULES = [name.replace("_", "-") for name in STOCK] + (
