@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh
 # Tells the user what stands between an installed hidi2c and their devices.
-# Part of dist/setup and of the Debian maintainer scripts.
+# Part of dist/setup and of the packages' scripts.
 
 installed_module() {
 	modinfo -k "$(uname -r)" "$@" hidi2c 2>/dev/null
@@ -62,13 +62,17 @@ advise_on_built_in_stock() {
 	EOF
 }
 
+# The user's own files, and the rules and sleep hooks that packages bring. /lib may be /usr/lib.
 advise_on_workarounds() {
-	files=$(grep -rlIsE --exclude=hidi2c.conf '^[^#]*i2c[-_]hid' /etc/modprobe.d /etc/rc.local \
-		/etc/systemd/system /lib/systemd/system-sleep /etc/pm /etc/udev/rules.d \
-		/usr/local/bin /usr/local/sbin) || true
+	files=$(realpath -qe /etc/modprobe.d /etc/rc.local /etc/systemd/system /etc/pm \
+		/etc/udev/rules.d /usr/local/bin /usr/local/sbin /usr/local/lib/udev/rules.d \
+		/lib/udev/rules.d /usr/lib/udev/rules.d /lib/systemd/system-sleep \
+		/usr/lib/systemd/system-sleep /usr/lib/pm-utils/sleep.d /usr/lib/elogind/system-sleep |
+		xargs -r grep -RlIsE --exclude=hidi2c.conf '^[^#]*i2c[-_]hid' | sort -u)
 	[ -n "$files" ] || return 0
 	echo
-	echo "hidi2c: these files name the kernel's own driver. See \"Moving from stock\" in install.md."
+	echo "hidi2c: these files name the kernel's own driver. See \"Moving from stock\" in"
+	echo "/usr/share/doc/hidi2c/Documentation/install.md."
 	echo "$files" | sed 's/^/  /'
 }
 

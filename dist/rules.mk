@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Installing and packaging: see Documentation/install.md.
 
-.PHONY: install uninstall deb test-install
+.PHONY: install uninstall deb pkg rpm test-install
 
 # With DESTDIR, these only copy or delete files, for a package to pick up.
 # The tool is built elsewhere, so that sudo leaves none of root's files in the checkout.
@@ -11,20 +11,21 @@ install: ## Install the driver through DKMS, and hidi2cctl; needs sudo
 	DESTDIR='$(DESTDIR)' dist/setup install; \
 	$(MAKE) -s TOOL="$$folder/hidi2cctl" install-tool
 
-uninstall: ## Remove both; needs sudo
+uninstall: ## Remove both, and archive saved quirks and overrides; needs sudo
 	@DESTDIR='$(DESTDIR)' dist/setup uninstall
 	@$(MAKE) -s uninstall-tool
-	@rmdir '$(dir $(TOOL_MANUAL))' 2>/dev/null || true
+	@! cd '$(DESTDIR)$(PREFIX)/share' 2>/dev/null || { rmdir man/man8; rmdir -p zsh/site-functions \
+		bash-completion/completions fish/vendor_completions.d; } 2>/dev/null || true
 
-# From a copy, because dpkg-buildpackage cleans its tree and writes beside it.
 deb: ## Build Debian packages, in build/deb
-	rm -rf build/deb
-	mkdir -p build/deb/hidi2c
-	tar -c --exclude=./build --exclude=./.git . | tar -x -C build/deb/hidi2c
-	cd build/deb/hidi2c && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
-	rm -rf build/deb/hidi2c
-	@ls build/deb/*.deb
+	@dist/package deb
 
-test-install: python ## Test installing; needs sudo
+pkg: ## Build a pacman package, in build/pkg
+	@dist/package pkg
+
+rpm: ## Build an RPM, in build/rpm
+	@dist/package rpm
+
+test-install: python ## Install each way in a Debian 13 root, and boot it; needs sudo
 	@PYTHONPATH=tests $(PYTHON) -m install.prepare
-	@$(PYTHON) -m pytest -v -n $(WORKERS) --dist loadfile tests/install/test_*.py $(PYTEST_ARGS)
+	@$(PYTHON) -m pytest -v -n $(WORKERS) tests/install/test_*.py $(PYTEST_ARGS)

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-2.0
-"""sudo make test-install: hidi2c installed on a real Debian 12 root, which QEMU then boots."""
+"""sudo make test-install: hidi2c installed on a real Debian 13 root, which QEMU then boots."""

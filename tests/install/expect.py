@@ -3,6 +3,9 @@
 
 import re
 
+from laptop.host import ROOT, run
+
+from . import root
 from .machine import Machine
 
 OURS = {"PADA0001": "hidi2c", "PADB0001": "hidi2c"}
@@ -15,7 +18,11 @@ SHOW_SETTINGS = """cd /sys/bus/i2c/devices/i2c-PADA0001:00
     cat hidi2c/quirks; od -An -v -tx1 0018:*/report_descriptor | tr -d ' \\n'"""
 SETTINGS_SHOWN = ["slow-start", MOUSE.hex()]
 # Logs and caches, the key that DKMS shares among modules, and what every rebuild changes.
-NOT_OURS = re.compile(r"/var/(log|cache|lib/(apt|dpkg))/|/var/lib/dkms/mok\.|/boot/initrd|/run/")
+NOT_OURS = re.compile(r"/var/(log|cache|lib/(apt|dpkg|pacman|rpm))/|/var/lib/dkms/mok\.|"
+                      r"/boot/initrd|/run/|/var/lib/rpm$|/usr/lib/firmware$")
+VERSION = run(ROOT / "dist/version").strip()
+MANUAL = "/usr/share/doc/hidi2c/Documentation/install.md"
+UPDATE = "apt-get full-upgrade -y --no-download"
 
 
 def write(path: str, data: bytes) -> str:
@@ -29,7 +36,23 @@ def store_settings(machine: Machine) -> None:
                 write(OVERRIDE, MOUSE))
 
 
+def has_module(names: list[str], module: str = "hidi2c") -> bool:
+    return any(f"/{module}.ko" in name for name in names)
+
+
 def leftovers(before: Machine, after: Machine) -> list[str]:
     """Files that came, went or changed size, and anything of ours in the initramfs."""
     return sorted([name for name in before.files() ^ after.files() if not NOT_OURS.match(name)] +
-                  [f"initramfs: {name}" for name in after.initramfs("6.1") if "hidi2c" in name])
+                  [f"initramfs: {name}" for name in after.initramfs() if "hidi2c" in name])
+
+
+def expect_upgraded(machine: Machine, old_tool: str) -> None:
+    """This version has replaced another, and the settings and the tool's old path still work."""
+    assert machine.run("dkms status; echo /usr/src/hidi2c*").splitlines() == [
+        f"hidi2c/{VERSION}, {root.release(root.OLD)}, x86_64: installed",
+        f"/usr/src/hidi2c-{VERSION}"]
+    assert machine.run(f"realpath {old_tool}") == old_tool.replace("sbin", "bin") + "\n"
+    assert len(machine.run("ls -d /usr/lib/dracut/modules.d/*hidi2c").split()) == 1
+    boot = machine.boot(script=SHOW_SETTINGS)
+    assert boot.early == OURS
+    assert boot.output.split() == SETTINGS_SHOWN

@@ -12,15 +12,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from laptop import kernels
 from laptop.guest import KERNEL_ARGS
+from laptop.host import CACHE
+
+from . import root
+from .root import OLD
 
 COMMAND_SECONDS = 900
-BOOT_SECONDS = 600
+BOOT_SECONDS = 400
 ENVIRONMENT = {"PATH": "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin", "LC_ALL": "C.UTF-8",
                "HOME": "/root", "DEBIAN_FRONTEND": "noninteractive"}
+CCACHE = CACHE / "ccache"
+# A space in its name, as users' folders have.
+CLONE = "/home/user/my drivers/hidi2c"
 # The host's /sys and /dev stay outside.
-ENTER = """mount -t proc proc root/proc
+ENTER = f"""mount -t proc proc root/proc
+mkdir -p root/var/cache/ccache
+mount --bind {shlex.quote(str(CCACHE))} root/var/cache/ccache
 mount -t tmpfs dev root/dev
 cp -a /dev/null /dev/zero /dev/urandom /dev/full root/dev
 ln -s /proc/self/fd root/dev/fd
@@ -38,15 +46,17 @@ class Boot:
 
 
 class Machine:
-    def __init__(self, scratch: Path, below: Sequence[Path]) -> None:
-        self.folder = Path(tempfile.mkdtemp(dir=scratch))
+    def __init__(self, folder: Path, below: Sequence[Path]) -> None:
+        self.folder = folder
         self.below = below
         for name in ("upper", "work", "root"):
-            (self.folder / name).mkdir()
+            (folder / name).mkdir(parents=True, exist_ok=True)
 
-    def fork(self) -> "Machine":
+    def fork(self, name: str = "") -> "Machine":
         """A copy. The original must not change while it is in use."""
-        return Machine(self.folder.parent, [self.folder / "upper", *self.below])
+        scratch = self.folder.parent
+        return Machine(scratch / (name or tempfile.mkdtemp(dir=scratch)),
+                       [self.folder / "upper", *self.below])
 
     def mounted(self, script: str) -> list[str]:
         """The command that runs a script of the host's, with the system's files in ./root."""
@@ -70,12 +80,13 @@ class Machine:
         """As root. Returns the output."""
         return self.outside(f"{ENTER} sh -ec {shlex.quote(command)}", status)
 
-    def type(self, command: str, status: int = 0) -> str:
+    def type(self, command: str, status: int = 0, folder: str = CLONE) -> str:
         """As an ordinary user, in their clone of the project."""
-        return self.run(f"su - user -c {shlex.quote(f'set -e; cd hidi2c; {command}')}", status)
+        script = f"set -e; cd {shlex.quote(folder)}; {command}"
+        return self.run(f"su - user -c {shlex.quote(script)}", status)
 
     def put(self, source: Path, path: str) -> None:
-        self.outside(f"cp -rT {shlex.quote(str(source))} root{path}")
+        self.outside(f"cp -rT {shlex.join([str(source), f'root{path}'])}")
 
     def read(self, path: str) -> str:
         return self.outside(f"cat root{path}")
@@ -85,8 +96,8 @@ class Machine:
         return set(self.run(r"find / -xdev -path /home -prune -o -type f -printf '%p %s\n'"
                             " -o -print").splitlines())
 
-    def initramfs(self, kernel: str) -> list[str]:
-        return self.run(f"lsinitramfs /boot/initrd.img-{kernels.get(kernel).release}").split()
+    def initramfs(self, kernel: str = OLD) -> list[str]:
+        return self.run(f"lsinitramfs /boot/initrd.img-{root.release(kernel)}").split()
 
     def qemu(self, script: str) -> list[str]:
         """Prepares a boot. Returns QEMU's arguments, less what to boot."""
@@ -111,12 +122,12 @@ class Machine:
         assert "Call Trace:" not in boot.log
         return boot
 
-    def boot(self, kernel: str = "6.1", args: str = "", script: str = "",
+    def boot(self, kernel: str = OLD, args: str = "", script: str = "",
              controller: str = "initramfs") -> Boot:
         """Boots, and runs `script` once udev is done. For `controller`, see guest/stage."""
-        guest = kernels.get(kernel)
         command = [*self.qemu(script), "-M", "q35,sata=off,smbus=off,smm=off",
-                   "-kernel", str(guest.image), "-initrd", f"root/boot/initrd.img-{guest.release}",
+                   "-kernel", str(root.image(kernel)),
+                   "-initrd", f"root/boot/initrd.img-{root.release(kernel)}",
                    "-append", f"{command_line(controller)} {args}"]
         return self.result(self.outside(f"exec {shlex.join(command)}", timeout=BOOT_SECONDS))
 

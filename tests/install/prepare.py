@@ -8,6 +8,7 @@ from laptop import kernels, modules, packages
 from laptop.host import SetupError
 
 from . import root, uefi
+from .machine import CCACHE
 
 PACKAGES = packages.TEST + ["debootstrap", "git"]
 
@@ -17,9 +18,10 @@ def prepare() -> None:
         raise SetupError("debootstrap and chroot need root: sudo make test-install\n"
                          "hidi2c is not installed on this machine, only in a folder.")
     packages.require(PACKAGES)
-    for kernel in kernels.DEBIAN:
-        modules.build(kernel, "hidsim")
-    root.get()
+    modules.build(kernels.MAIN, "hidsim")
+    root.image(root.OLD)
+    CCACHE.mkdir(exist_ok=True)
+    CCACHE.chmod(0o1777)
     uefi.loaders()
 
 

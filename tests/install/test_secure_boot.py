@@ -3,18 +3,20 @@
 
 from . import root
 from .expect import OURS
+from .root import NEW
 from .uefi import DOWN, ENTER, SecureBoot
 
 # The last thing that installing does. The rest of it is too slow to emulate.
-ADVISE = ". /home/user/hidi2c/dist/advise.sh; advise"
+ADVISE = ". /usr/lib/hidi2c/advise.sh; advise"
 IMPORT = "mokutil --import /var/lib/dkms/mok.pub"
 
 
-def test_enrolling_the_key_as_advised_lets_hidi2c_load(upgraded, kernel):
-    machine = upgraded.fork()
-    machine.run(f"/usr/lib/linux-kbuild-6.1/scripts/sign-file sha256 /var/lib/dkms/mok.key "
-                f"/var/lib/dkms/mok.pub /check/hidsim-{root.release(kernel)}.ko")
-    laptop = SecureBoot(machine, kernel)
+def test_enrolling_the_key_as_advised_lets_hidi2c_load(updated):
+    machine = updated.fork()
+    machine.run(f"/lib/modules/{root.release(NEW)}/build/scripts/sign-file sha256 "
+                f"/var/lib/dkms/mok.key /var/lib/dkms/mok.pub "
+                f"/check/hidsim-{root.release(NEW)}.ko")
+    laptop = SecureBoot(machine, NEW)
 
     before = laptop.boot("none", f"{ADVISE}; printf 'word\\nword\\n' | {IMPORT}")
     assert f"sudo {IMPORT} " in before.output
