@@ -34,11 +34,11 @@ def test_module_blacklist_gets_stock_back(updated):
     assert "hidi2c" not in boot.modules
 
 
-def test_stock_binds_when_the_saved_quirks_have_a_mistake(installed):
+def test_a_mistake_in_the_saved_quirks_is_named_and_skipped(installed):
     machine = installed.fork()
     machine.run(f"echo options hidi2c quirks=PADA0001:pole >{QUIRKS}; update-initramfs -u")
     boot = machine.boot()
-    assert boot.early == STOCK
+    assert boot.early == OURS
     assert '"pole"' in boot.log
 
 
