@@ -20,6 +20,7 @@
 #include "input/input.h"
 
 #define WATCH_MS	100
+#define MAX_STALE	128	/* frames that a device may have kept */
 
 enum hidi2c_source hidi2c_input_source(const struct hidi2c_input *in)
 {
@@ -338,10 +339,14 @@ void hidi2c_input_open(struct hidi2c_input *in)
 {
 	if (hidi2c_input_source(in) != HIDI2C_SOURCE_IRQ) {
 		guard(mutex)(&in->lock);
-		while (in->mode == HIDI2C_INPUT_ON) {
-			read_frame(in, HIDI2C_EV_POLL, ktime_get());
-			if (!hidi2c_judge_backlog(&in->judge))
+		/* One frame that is no report may be a stray, with more behind it. */
+		for (int i = 0, empty = 0; i < MAX_STALE && empty < 2; i++) {
+			if (in->mode != HIDI2C_INPUT_ON)
 				break;
+			read_frame(in, HIDI2C_EV_POLL, ktime_get());
+			if (in->judge.bus.since)
+				break;
+			empty = hidi2c_judge_backlog(&in->judge) ? 0 : empty + 1;
 		}
 	}
 	WRITE_ONCE(in->opened, true);

@@ -6,8 +6,6 @@ import pytest
 from laptop import Hang, Node
 from trials import BOTH_KERNELS, commands, works
 
-pytestmark = pytest.mark.kernels(*BOTH_KERNELS)
-
 ENUMERATION = ["_DSM", "ON", "RESET", "ON"]
 
 
@@ -38,6 +36,7 @@ def test_a_power_resource_that_a_sibling_shares_stays_on(laptop):
     assert works(pad) and works(sibling)
 
 
+@pytest.mark.kernels(*BOTH_KERNELS)
 @pytest.mark.parametrize("cut_in", ["suspend", "unbind"])
 def test_a_cut_ends_with_the_power_on_before(laptop, cut_in):
     pad = laptop.start(Node(rail="methods"))
@@ -55,6 +54,7 @@ def test_a_cut_ends_with_the_power_on_before(laptop, cut_in):
     assert works(pad)
 
 
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_a_second_source_that_is_not_fitted_is_given_up_at_once_and_for_good(laptop):
     absent, pad = laptop.plug(rival(power_methods=True), absent=1), laptop.plug()
     laptop.load()

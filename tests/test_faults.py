@@ -9,7 +9,10 @@ from laptop.faults import FAULTS, Fault, trial
 from trials import recoveries
 
 MENDED = [fault for fault in FAULTS if fault.patience]
-REPORTED = [fault for fault in MENDED if fault.looks and (fault.strike or "line" in fault.switches)]
+# One for each act of the driver. KUnit's soak has the rest under the same checkers.
+CHECKED = [fault for fault in FAULTS if fault.name in (
+    "no-ack", "dead-line", "stuck-ffff", "mouse-mode-haptics", "flood-after-sleep",
+    "hung-after-sleep")]
 # Those in which the kernel's own cores have a hand.
 BY_KERNEL = [fault for fault in FAULTS if fault.name in (
     "no-ack", "unset-after-sleep", "undelivered-no-level", "self-reset", "hung-in-touch")]
@@ -21,7 +24,7 @@ def test_the_touchpad_comes_back(laptop, fault):
 
 
 @pytest.mark.kernels("checked")
-@pytest.mark.parametrize("fault", REPORTED, ids=lambda fault: fault.name)
+@pytest.mark.parametrize("fault", CHECKED, ids=lambda fault: fault.name)
 def test_it_comes_back_under_the_checkers(laptop, fault):
     check(laptop, fault)
 

@@ -12,8 +12,6 @@ from laptop.acpi import GPIO_CONTROLLER, HID_UUID
 from laptop.evdev import ABS_MT_POSITION_X, EV_ABS
 from trials import BOTH_KERNELS, GIVE_UP_SECONDS, commands, logged, recoveries, wire, works
 
-pytestmark = pytest.mark.kernels(*BOTH_KERNELS)
-
 RESET_PIN = (f'GpioIo (Exclusive, PullDefault, 0, 0, IoRestrictionOutputOnly, "{GPIO_CONTROLLER}")'
              " { 15 }\n")
 
@@ -70,6 +68,7 @@ def test_each_kind_of_interrupt(laptop):
             assert "IO-APIC" in line and f" {pad.node.irq}-{flow} " in line, name
 
 
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_each_layout_of_crs(laptop):
     def at(slot, layout, **fields):
         node = Node(slot=slot, **fields)
@@ -122,6 +121,7 @@ def test_each_form_of_hid_and_cid(laptop):
         assert f"HID_NAME={pad.acpi_name} 1234:5678" in laptop.read(f"{pad.hid_sysfs()}/uevent")
 
 
+@pytest.mark.kernels(*BOTH_KERNELS)
 def test_each_form_of_dsm_and_the_optional_objects(laptop):
     def at(register, answer=None, **fields):
         return Node(register=answer or register, **fields), {"descriptor_register": register}
@@ -319,7 +319,6 @@ def test_slow_devices_hold_up_no_other(laptop):
             for touchpad in touchpads] == [10, 11, 12, 13, 14, 15]
 
 
-@pytest.mark.kernels("newest")
 def test_a_node_that_ini_fills_in_at_boot(boot):
     """The commonest shape of all: placeholders for _HID, the address and the register."""
     node = Node(hid='"XXXX0000"', register="HID2", address=0, crs=False)

@@ -182,6 +182,7 @@ def test_nothing_is_polled_while_closed_and_nothing_from_then_arrives(laptop, li
     pad.evdev().close()
     pad.model.set(line=line)
     laptop.sleep(0.2)
+    pad.model.do("frame ffff")
     pad.model.queue(*(bytes([1, 0, step, 0]) for step in range(1, 6)))
     assert idle_transfers(pad, 3) == 0
     hidraw = pad.hidraw()

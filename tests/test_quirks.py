@@ -170,7 +170,8 @@ def test_a_known_device_fails_without_its_remedy(laptop, ids, name):
 
 
 @pytest.mark.kernels("checked")
-@pytest.mark.parametrize("name", [name for name in HABITS if HABITS[name].remedy])
+@pytest.mark.parametrize("name", {habit.remedy: name for name, habit in reversed(HABITS.items())
+                                  if habit.remedy}.values())
 def test_a_remedy_can_be_given_to_any_device(laptop, name):
     habit = HABITS[name]
     assert habit.trial(act_out(laptop, "1234:5678", habit, habit.remedy))

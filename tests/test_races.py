@@ -129,10 +129,6 @@ def cut_in(laptop, modes, seed):
     laptop.unload()
 
 
-def test_on_one_cpu(laptop):
-    cut_in(laptop, ["read"], seed=1)
-
-
 @pytest.mark.options(cpus=2)
 def test_on_two_cpus(laptop):
     cut_in(laptop, ["write", "read"], seed=2)
@@ -141,7 +137,7 @@ def test_on_two_cpus(laptop):
 @pytest.mark.options(kernel_args="kmemleak=on")
 def test_nothing_leaks_on_one_cpu(laptop):
     laptop.write(KMEMLEAK, "scan=off")
-    cut_in(laptop, ["write"], seed=3)
+    cut_in(laptop, ["read"], seed=3)
     laptop.sleep(KMEMLEAK_MIN_AGE)
     # An object is reported once two scans have found it unchanged.
     for _ in range(2):

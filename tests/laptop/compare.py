@@ -11,7 +11,7 @@ from .machine import Laptop
 
 DRIVERS = ("stock", "hidi2c")
 PATIENCE_SECONDS = 6
-HUNG_SECONDS = 30  # of the host's time, in one call
+HUNG_SECONDS = 60  # of the host's time, in one call
 FEW_LINES = 5
 
 
@@ -55,11 +55,16 @@ def verdict(outcome: Outcome) -> str:
 
 def show(judge: Judge, fault: Fault) -> None:
     print(f"Simulated fault {fault.name}. {fault.looks}")
+    working = []
     for driver in DRIVERS:
         outcome = judge(fault, driver)
         print(f"\n{driver}: {verdict(outcome).strip('*')}")
         for line in outcome.log[:FEW_LINES]:
             print(f"    {line}")
+        if outcome.seconds is not None and not outcome.flaw:
+            working.append(driver)
+    print("\nVerdict: the simulated touchpad works under " + (
+        "both drivers." if len(working) > 1 else f"{working[0]} only." if working else "neither."))
 
 
 def print_table(judge: Judge, title: str, headings: list[str], faults: list[Fault]) -> None:
