@@ -5,6 +5,13 @@ ifneq ($(KBUILD_EXTMOD),)
 CONFIG_HIDI2C := m
 endif
 
+# One clear error, in place of the many that would follow.
+kernel-has = $(wildcard $(srctree)/include/linux/$(1))
+lacks-cleanup := $(if $(call kernel-has,cleanup.h),,$(call kernel-has,kernel.h))
+ifneq ($(lacks-cleanup)$(filter 3.% 4.% 5.% 6.0,$(VERSION).$(PATCHLEVEL)),)
+$(error Linux $(KERNELRELEASE) is too old: hidi2c needs 6.5 or later, or a recent 6.1.y)
+endif
+
 obj-$(CONFIG_HIDI2C) += hidi2c.o
 hidi2c-y := module.o i2c-hid-of.o i2c-hid-core.o owner.o \
 	    life/descriptors.o life/ladder.o life/node.o life/steps.o life/sysfs.o \

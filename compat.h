@@ -8,9 +8,8 @@
 
 #include <linux/version.h>
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0) || !__has_include("linux/cleanup.h")
-#error "hidi2c needs Linux 6.5 or later, or a 6.1.y that is new enough to have linux/cleanup.h"
-#endif
+#define HIDI2C_SINCE(major, minor) \
+	(LINUX_VERSION_MAJOR * 1000 + LINUX_VERSION_PATCHLEVEL >= (major) * 1000 + (minor))
 
 #include <linux/fs_struct.h>
 #include <linux/hid.h>
@@ -23,7 +22,7 @@
 #include <asm/unaligned.h>
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
+#if !HIDI2C_SINCE(6, 2)
 #define timer_delete_sync del_timer_sync
 #endif
 
@@ -36,15 +35,20 @@
  * Whether the HID core takes a report that is shorter than declared. Late 6.x.y
  * have the function, which Kbuild looks for, and still refuse such reports.
  */
-#if defined(HAVE_HID_SAFE_INPUT_REPORT) && LINUX_VERSION_CODE >= KERNEL_VERSION(7, 0, 0)
+#if defined(HAVE_HID_SAFE_INPUT_REPORT) && HIDI2C_SINCE(7, 0)
 #define HIDI2C_CORE_PADS 1
-#define hidi2c_hand_over(hid, data, room, size) \
-	hid_safe_input_report(hid, HID_INPUT_REPORT, data, room, size, 1)
 #else
 #define HIDI2C_CORE_PADS 0
-#define hidi2c_hand_over(hid, data, room, size) \
-	hid_input_report(hid, HID_INPUT_REPORT, data, size, 1)
 #endif
+
+static inline void hidi2c_hand_over(struct hid_device *hid, u8 *data, size_t room, size_t size)
+{
+#if HIDI2C_CORE_PADS
+	hid_safe_input_report(hid, HID_INPUT_REPORT, data, room, size, 1);
+#else
+	hid_input_report(hid, HID_INPUT_REPORT, data, size, 1);
+#endif
+}
 
 /* Of two probe functions, the one that fits: I2C probes used to take the matching ID. */
 #define hidi2c_pick_probe(plain, with_id)						\

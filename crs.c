@@ -70,7 +70,8 @@ static acpi_status visit(struct acpi_resource *resource, void *context)
 			acpi_get_handle(found->node, data->gpio.resource_source.string_ptr,
 					&found->controller);
 			/* With ActiveBoth, no level means "asserted". */
-			if (found->polarity != ACPI_ACTIVE_BOTH && safe_controller(found->controller))
+			if (found->polarity != ACPI_ACTIVE_BOTH &&
+			    safe_controller(found->controller))
 				found->line = found->gpios;
 		}
 		found->gpios++;

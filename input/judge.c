@@ -244,7 +244,8 @@ static void note_level(struct hidi2c_judge *j, const struct hidi2c_event *e)
 
 static bool level_trusted(const struct hidi2c_judge *j)
 {
-	return j->line.seen_asserted && j->line.seen_idle && j->line.level_misses < HIDI2C_MAX_MISSES;
+	return j->line.seen_asserted && j->line.seen_idle &&
+	       j->line.level_misses < HIDI2C_MAX_MISSES;
 }
 
 static void condemn_line(struct hidi2c_judge *j, struct hidi2c_verdict *v)

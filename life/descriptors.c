@@ -182,13 +182,16 @@ static int fetch_report_desc(struct hidi2c_life *life, u8 *buf, size_t size)
 int hidi2c_read_report_desc(struct hidi2c_life *life, bool last_chance)
 {
 	size_t size = report_desc_size(life, hidi2c_wire_desc(life->wire));
-	u8 *buf __free(kfree) = kzalloc(size, GFP_KERNEL);
+	u8 *buf = kzalloc(size, GFP_KERNEL);
 	int err = buf ? fetch_report_desc(life, buf, size) : -ENOMEM;
 
-	if (err)
+	if (err) {
+		kfree(buf);
 		return last_chance && life->report_desc && err != -ETIMEDOUT ? 0 : err;
+	}
 
-	swap(life->report_desc, buf);
+	kfree(life->report_desc);
+	life->report_desc = buf;
 	life->report_desc_size = size;
 	memset(life->doubts, 0, sizeof(life->doubts));
 	return 0;

@@ -335,7 +335,7 @@ bool hidi2c_node_retaken(struct hidi2c_node *node)
 
 int hidi2c_nodes_init(void)
 {
-	nodes_dir = kobject_create_and_add(KBUILD_MODNAME, kernel_kobj);
+	nodes_dir = kobject_create_and_add(HIDI2C_NAME, kernel_kobj);
 	return nodes_dir ? 0 : -ENOMEM;
 }
 

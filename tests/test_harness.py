@@ -156,3 +156,19 @@ def test_the_shell_has_the_tool_and_switches_faults_on():
     assert result.returncode == 0, result.stderr
     assert re.findall(r"^(\w+): (\d)$", result.stdout, re.MULTILINE) == [
         ("status", "0"), ("nonsense", "1"), ("stock", "1"), ("sound", "0")], result.stdout
+
+
+@pytest.mark.parametrize("release, headers, refused", [
+    ("5.15", "kernel.h cleanup.h", True), ("6.2", "kernel.h", True),
+    ("6.1", "kernel.h cleanup.h", False), ("7.3", "kernel.h cleanup.h", False)])
+def test_a_kernel_that_is_too_old_is_named(tmp_path, release, headers, refused):
+    (tmp_path / "include/linux").mkdir(parents=True)
+    for name in headers.split():
+        (tmp_path / "include/linux" / name).touch()
+    version, patchlevel = release.split(".")
+    result = subprocess.run(
+        ["make", "-f", ROOT / "Kbuild", "--eval=nothing:", f"srctree={tmp_path}",
+         f"VERSION={version}", f"PATCHLEVEL={patchlevel}", f"KERNELRELEASE={release}"],
+        capture_output=True, text=True)
+    assert (result.returncode != 0, f"Linux {release} is too old" in result.stderr) == (
+        refused, refused)

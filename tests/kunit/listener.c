@@ -101,8 +101,7 @@ bool touchpad_works(void)
 
 	if (arrived == STROKE_REPORTS && !anything_pressed())
 		return true;
-	pr_info("%u touches arrived; mode %d, %s, poll_reason ", arrived,
-		sim_touchpad_mode(&rig.sim), attribute("state"));
-	pr_cont("%s\n", attribute("poll_reason"));
+	pr_info("%u touches arrived; mode %d, %s\n", arrived, sim_touchpad_mode(&rig.sim),
+		attribute("state"));
 	return false;
 }

@@ -39,7 +39,8 @@ static void check_proof(struct run *run, unsigned long evidence)
 				      MS(run->touched ? 5000 : 30000), "seed %d", run->seed);
 	if (evidence & BIT(HIDI2C_CAUSE_RELAPSE)) {
 		KUNIT_ASSERT_TRUE_MSG(run->test, run->woke && run->barren_since &&
-				      run->now - run->barren_since >= MS(100), "seed %d", run->seed);
+				      run->now - run->barren_since >= MS(100),
+				      "seed %d", run->seed);
 		run->woke = false;
 	}
 }

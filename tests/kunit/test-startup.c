@@ -88,10 +88,10 @@ static void silent_part_is_held_under_a_second_and_taken_three_times_more(struct
 	plug();
 	for (int i = 0; i <= ARRAY_SIZE(gaps_ms); i++) {
 		while (bound())
-			msleep(10);
+			pass_ms(10);
 		KUNIT_EXPECT_TRUE(test, in_range(ktime_ms_delta(ktime_get(), since), 850, 150));
 
-		for (since = ktime_get(); !bound(); msleep(10))
+		for (since = ktime_get(); !bound(); pass_ms(10))
 			if (ktime_ms_delta(ktime_get(), since) > 20000)
 				break;
 		KUNIT_ASSERT_EQ(test, bound(), i < ARRAY_SIZE(gaps_ms));
