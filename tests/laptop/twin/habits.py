@@ -240,9 +240,7 @@ def reports_slowly(script: Script) -> None:
 
 @likely
 def odd_report_length(script: Script) -> None:
-    """hid-sensor-hub reads on past a short report, into whatever was on the bus."""
-    shorter = (-2, -1, -1) if script.part.kind != "sensorhub" else ()
-    script.resize = script.dice.choice((*shorter, 1, 4))
+    script.resize = script.dice.choice((-2, -1, -1, 1, 4))
 
 
 @habit

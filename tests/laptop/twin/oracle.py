@@ -90,6 +90,7 @@ class Oracle:
         self.asked: dict[int, bytes] = {}  # the last of each mode report, under stock
         self.held: dict[int, bytes] = {}  # the last that was acknowledged, under hidi2c
         self.hints = WRONG_HINTS
+        self.mouse_unread = False  # a dead line has kept such reports for a later scene
         self.in_step = True  # the input core's state is the same under both
         self.backlog = False  # stock has left reports unread
         self.has_settings = False  # other than mode reports and LEDs
@@ -190,7 +191,9 @@ class Oracle:
 
         lost_mode = bool(ours.added["withheld"])
         self.hints += (1 + WRONG_HINTS) * max(scene.renewals, lost_mode)
-        allowed = scene.wakes + (self.hints if scene.mouse or lost_mode else 0)
+        mouse = scene.mouse or self.mouse_unread
+        self.mouse_unread = mouse and ours.counts["waiting"] > 0
+        allowed = scene.wakes + (self.hints if mouse or lost_mode else 0)
         extra = Counter(feature_set(data) for data, acknowledged in mine
                         if acknowledged or not (allowed or self.answer_due or data in tried))
         extra -= Counter(map(feature_set, tried))

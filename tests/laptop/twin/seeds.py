@@ -19,7 +19,7 @@ NODES = [
     *[Node()] * 6, *[Node(interrupt="Interrupt")] * 3, Node(polarity="ActiveHigh"),
     Node(trigger="Edge"), Node(trigger="Edge", polarity="ActiveBoth"),
 ]
-WACOM = 0x056a
+ALPS, WACOM = 0x044e, 0x056a
 
 
 def choose_habits(script: Script) -> None:
@@ -30,7 +30,10 @@ def choose_habits(script: Script) -> None:
             script.habits.append(habit.__name__)
     if script.node.polarity == "ActiveBoth" and "repeats_when_empty" not in script.habits:
         script.switches.setdefault("release_us", script.between(50, 400))
-    # These HID drivers act on timers of their own, seconds after they are used.
+    # These HID drivers read on past a short report, which under stock is into the bus's noise.
+    if script.part.kind == "sensorhub" or script.part.vendor in (ALPS, WACOM):
+        script.resize = abs(script.resize)
+    # These act on timers of their own, seconds after they are used.
     if script.part.kind == "sensorhub":
         script.calm = 4500
     elif script.part.vendor == WACOM:
