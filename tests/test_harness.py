@@ -9,8 +9,8 @@ import sys
 
 import pytest
 
-from laptop import kunit
-from laptop.host import ROOT
+from laptop import kernels, kunit
+from laptop.host import ROOT, SetupError
 
 KTAP = """\
 KTAP version 1
@@ -39,6 +39,18 @@ def test_ktap_gives_each_case_once():
         ("wire.reset", True, None), ("wire.vectors.first", True, None),
         ("wire.vectors.second", False, None), ("wire.later", True, "no bus"), ("core", False, None)]
     assert "EXPECTATION FAILED" in cases[2].log
+
+
+def test_a_kernel_is_found_while_the_next_awaits_its_signature():
+    old, new = "6.12.9+deb12-amd64", "6.12.10+deb12-amd64"
+    unsigned = f"linux-image-{new}-unsigned", f"linux-headers-{new}"
+    signed = f"linux-image-{old}", f"linux-headers-{old}"
+    others = {f"linux-{part}-{release}" for part in ("image", "headers")
+              for release in ("6.12.11+deb12-cloud-amd64", "6.13.1+deb12-amd64")}
+    assert kernels.choose(old, {*others, *unsigned, *signed}) == signed
+    assert kernels.choose(old, {*others, *unsigned, signed[0]}) == unsigned
+    with pytest.raises(SetupError, match="between two uploads"):
+        kernels.choose(old, {*others, unsigned[1], signed[0]})
 
 
 @pytest.mark.kernels("newest")

@@ -77,6 +77,12 @@ class Archive:
         lines = self.apt("apt-cache", "search", "--names-only", pattern).splitlines()
         return [line.split()[0] for line in lines]
 
+    def depends(self, name: str) -> list[str]:
+        """What a package names, whether or not the archive has that."""
+        self.update()
+        return re.findall(r"Depends: <?([^\s>]+)",
+                          self.apt("apt-cache", "-t", self.suites[-1], "depends", name))
+
     def closure(self, *names: str) -> list[str]:
         """These packages and all that they depend on, each as NAME=VERSION."""
         self.update()

@@ -59,6 +59,29 @@ def unpack_headers(archive: Archive, tree: Path, headers: str, *more: str) -> No
         makefile.write_text(makefile.read_text().replace("/usr/src/", f"{tree}/usr/src/"))
 
 
+def choose(named: str, offered: set[str]) -> tuple[str, str]:
+    """The image and headers of the release that a metapackage names, or else of the newest like it.
+
+    For days after an upload, the named headers are gone and the new image is not yet signed.
+    """
+    alike = re.compile("linux-headers-" + re.sub(r"\d+", r"\\d+", re.escape(named)))
+    others = [name.removeprefix("linux-headers-") for name in offered
+              if alike.fullmatch(name) and series(name) == series(named)]
+    for release in (named, *sorted(others, key=numbers, reverse=True)):
+        for image in (f"linux-image-{release}", f"linux-image-{release}-unsigned"):
+            if {image, f"linux-headers-{release}"} <= offered:
+                return image, f"linux-headers-{release}"
+    raise SetupError(f"Debian's archive has no kernel like {named} with its headers. It may be "
+                     "between two uploads; try again later.")
+
+
+def packages_of(archive: Archive, flavour: str) -> tuple[str, str]:
+    named, = (name.removeprefix("linux-headers-")
+              for name in archive.depends(f"linux-headers-{flavour}")
+              if name.startswith("linux-headers-"))
+    return choose(named, set(archive.search("^linux-(image|headers)-")))
+
+
 def make_with_headers(tree: Path) -> tuple[str, ...]:
     return make_in(next(tree.glob("usr/src/*-amd64")), tree, "CONFIG_DEBUG_INFO_BTF_MODULES=")
 
@@ -77,9 +100,9 @@ def debian(name: str) -> Kernel:
     tree = CACHE / name
     with stale(tree, archive.suites[-1]) as needed:
         if needed:
-            unpack_headers(archive, tree, f"linux-headers-{flavour}", *(
-                package for package in archive.closure(f"linux-image-{flavour}")
-                if package.startswith("linux-")))
+            image, headers = packages_of(archive, flavour)
+            unpack_headers(archive, tree, headers, *(
+                package for package in archive.closure(image) if package.startswith("linux-")))
             extract_vmlinux(next(path for path in tree.glob("**/vmlinuz*") if path.is_file()),
                             tree / "vmlinux")
     release = release_of(tree)
@@ -102,8 +125,8 @@ def foreign(name: str) -> Kernel:
     tools = tree / "tools"
     with stale(tree, archive.suites[-1]) as needed:
         if needed:
-            found = [package.partition("=") for package in archive.closure(
-                f"linux-image-{flavour}", f"linux-headers-{flavour}")]
+            found = [package.partition("=")
+                     for package in archive.closure(*packages_of(archive, flavour))]
             kbuild, = (package for package, *_ in found if package.startswith("linux-kbuild-"))
             gcc, = (f"gcc-{match[1]}" for package, *_ in found
                     if (match := re.fullmatch(rf"gcc-(\d+)(-{target})?", package)))
