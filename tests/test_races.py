@@ -38,7 +38,7 @@ def start_pad(laptop):
 
 def start_load(laptop, pad, mode):
     before = pad.model.status()["gets"]
-    job = laptop.spawn(f"exec hidraw-load /dev/hidraw0 {mode}")
+    job = laptop.spawn(f"exec hidraw-load {mode}")
     laptop.wait_for(lambda: pad.model.status()["gets"] > before + 30, 60, "hidraw's requests")
     return job
 

@@ -11,6 +11,7 @@
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <linux/hidraw.h>
 #include <pthread.h>
 #include <signal.h>
@@ -27,7 +28,6 @@
 #define MAX_ERRNO	256
 #define PAUSE_US	5000
 
-static const char *path;
 static bool writes;
 static atomic_bool stop;
 static atomic_int done, wrong, errors[MAX_ERRNO];
@@ -65,12 +65,25 @@ static bool use(int fd, unsigned char id, unsigned char value)
 	return true;
 }
 
+/* A node that comes back while its old number is still open gets another. */
+static int open_node(void)
+{
+	glob_t nodes;
+	int fd;
+
+	if (glob("/dev/hidraw*", 0, NULL, &nodes))
+		return -1;
+	fd = open(nodes.gl_pathv[0], O_RDWR | O_NONBLOCK);
+	globfree(&nodes);
+	return fd;
+}
+
 static void *run(void *id)
 {
 	unsigned char value = 0;
 
 	while (!stop) {
-		int fd = open(path, O_RDWR | O_NONBLOCK);
+		int fd = open_node();
 
 		/* Opening and closing race too. */
 		while (fd >= 0 && !stop && ++value % 16 && use(fd, (long)id, value))
@@ -87,10 +100,9 @@ int main(int argc, char **argv)
 	sigset_t term;
 	int number;
 
-	if (argc != 3)
-		errx(2, "usage: hidraw-load NODE read|write");
-	path = argv[1];
-	writes = !strcmp(argv[2], "write");
+	if (argc != 2)
+		errx(2, "usage: hidraw-load read|write");
+	writes = !strcmp(argv[1], "write");
 
 	sigemptyset(&term);
 	sigaddset(&term, SIGTERM);
