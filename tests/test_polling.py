@@ -9,6 +9,8 @@ from laptop.faults import DEAD, NO_LEVEL, READS, STUCK, UNDELIVERED, stroke
 from trials import logged, recoveries
 
 NO_INTERRUPT = Node(interrupt=None)
+# The look at the level wakes no CPU, and an idle guest may have no timer that does.
+DESKTOP = "every 100 tick"
 
 
 def idle_transfers(pad, seconds):
@@ -72,8 +74,9 @@ def test_polling_ends_when_interrupts_come_back(laptop, line, reason):
     pad = laptop.start(line=line if line == DEAD else 0, log=0)
     touchpad = pad.evdev()
     pad.model.set(line=line)
+    pad.model.do(DESKTOP)
     laptop.sleep(1)
-    stroke(pad, touchpad, 250)  # The look at the level waits until something wakes the CPU.
+    stroke(pad, touchpad, 250)
     assert (pad.read("input"), pad.read("poll_reason")) == ("polling", reason)
 
     pad.model.set(line=0)
@@ -98,7 +101,7 @@ def test_a_poll_that_beats_the_interrupt_to_a_report_does_not_condemn_the_line(l
 
 def test_a_line_that_can_be_read_is_polled_without_idle_transfers(laptop):
     pad = laptop.start(log=0)
-    pad.model.set(line=UNDELIVERED)
+    pad.model.do(f"line {UNDELIVERED}", DESKTOP)
     stroke(pad, pad.evdev(), 100)
     laptop.sleep(1)
     assert pad.read("poll_reason") == "undelivered"
@@ -148,6 +151,7 @@ def test_a_pin_that_lost_its_set_up_interrupts_again(laptop):
     touchpad = pad.evdev()
     pad.model.do(f"when sleep line {Line.UNSET:d}")
     laptop.suspend()
+    pad.model.do(DESKTOP)
     laptop.sleep(0.2)
     assert stroke(pad, touchpad, 100) == list(range(100))
     assert (pad.read("input"), pad.count("recoveries_lost_interrupt")) == ("interrupt", 1)

@@ -22,12 +22,14 @@
  * bus_down MS			transfers fail with bus_error for so long
  * after, every, when, whenever	a line for later; see cues.c
  * no_cues			drop all of those
+ * tick				wake the CPU for a tick, as a desktop's timers do
  * note N			write the number into the log
  * doze, seed N, clear_log
  */
 
 #include <linux/seq_file.h>
 #include <linux/slab.h>
+#include <linux/timer.h>
 #include <linux/vmalloc.h>
 
 #include "sim.h"
@@ -167,6 +169,8 @@ static int plain_action(struct sim_device *sim, const char *name)
 		sim->on_at = ktime_get();
 	} else if (!strcmp(name, "forget")) {
 		sim_forget_settings(sim);
+	} else if (!strcmp(name, "tick")) {
+		mod_timer(&sim->tick_timer, jiffies + 1);
 	} else if (!strcmp(name, "doze")) {
 		sim->dozing = true;
 	} else if (!strcmp(name, "clear_log")) {
@@ -263,6 +267,11 @@ void sim_status(struct sim_device *sim, struct seq_file *out)
 		   !sim->unpowered, sim->set.hung, sim->set.line);
 }
 
+/* An hrtimer wakes the CPU too, but leaves its tick stopped and deferrable timers waiting. */
+static void tick(struct timer_list *timer)
+{
+}
+
 int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int pin)
 {
 	sim->text = vmalloc(SIM_LOG_SIZE);
@@ -278,6 +287,7 @@ int sim_device_init(struct sim_device *sim, struct sim_gpio *gpio, unsigned int 
 	hrtimer_setup(&sim->feed_timer, sim_feed, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	hrtimer_setup(&sim->release_timer, sim_release, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	hrtimer_setup(&sim->cue_timer, sim_cue_time, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	timer_setup(&sim->tick_timer, tick, 0);
 	sim->gpio = gpio;
 	sim->pin = pin;
 	gpio->pins[pin].device = sim;
@@ -296,6 +306,7 @@ void sim_device_free(struct sim_device *sim)
 	hrtimer_cancel(&sim->feed_timer);
 	hrtimer_cancel(&sim->release_timer);
 	hrtimer_cancel(&sim->cue_timer);
+	timer_delete_sync(&sim->tick_timer);
 	empty(sim);
 	vfree(sim->text);
 }

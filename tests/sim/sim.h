@@ -111,6 +111,7 @@ struct sim_device {
 	struct sim_gpio *gpio;
 	unsigned int pin;
 	struct hrtimer reset_timer, feed_timer, flood_timer, release_timer, cue_timer;
+	struct timer_list tick_timer;
 	char *text;		/* the log */
 	size_t text_size;
 	struct list_head queue, script, cues;
