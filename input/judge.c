@@ -85,11 +85,14 @@ static void sift(struct hidi2c_judge *j, const struct hidi2c_event *e, struct hi
 {
 	bool close = within(e->began, j->last_read, BACK_TO_BACK_MS);
 	bool empties = j->sift.idle == HIDI2C_IDLE_EMPTY;
-	/* A poll may just have taken the report that this interrupt was for. */
-	bool asked = e->what == HIDI2C_EV_INTERRUPT &&
-		     (empties || !(close && j->polled && j->had_report));
+	bool asked = e->what == HIDI2C_EV_INTERRUPT;
 
-	if (!close && !empties && !polling(j, e))
+	if (empties)
+		asked |= !!j->line.asserted_at;
+	else if (close && j->polled && j->had_report)
+		asked = false;	/* a poll may just have taken what this interrupt was for */
+
+	if (!close && !polling(j, e))
 		j->sift.held = 0;
 
 	switch (e->frame) {

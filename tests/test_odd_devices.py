@@ -14,6 +14,8 @@ pytestmark = pytest.mark.kernels("newest", "6.12", "6.1")
 A, B, BACKSPACE = 0x04, 0x05, 0x2a
 KEY_A, KEY_B, KEY_BACKSPACE, KEY_LEFTSHIFT = 30, 48, 14, 42
 STICK = bytes([1, 0, 1, 0])
+# A finger that moves along
+TOUCHES = [bytes([2, 3, x, 1, 0, 1, 0, 0, 1, 0]) for x in range(4)]
 
 
 def keys(*usages, modifiers=0, number=0):
@@ -94,6 +96,20 @@ def test_a_drag_is_one_click(laptop, habit):
         return changes(touchpad, BTN_LEFT), commands_in(pad, lambda: laptop.sleep(1))[1]
 
     assert alike(laptop, pad, observe) == ([(BTN_LEFT, 1), (BTN_LEFT, 0)], [0, 0, 0])
+
+
+def test_a_pad_that_repeats_itself_and_sends_empty_frames_gives_no_report_twice(laptop):
+    pad = laptop.plug(empty_read=Empty.REPEAT, stray_every=2, stray_length=0, log=0)
+
+    def observe():
+        pad.evdev()
+        hidraw = pad.hidraw()
+        for report in TOUCHES:
+            pad.model.queue(report)
+            laptop.sleep(0.3)
+        return hidraw.reports()
+
+    assert alike(laptop, pad, observe) == TOUCHES
 
 
 def test_a_hid_driver_that_the_user_unbound_stays_unbound(laptop):

@@ -68,6 +68,18 @@ def test_the_equal_reports_of_a_steady_mouse_all_arrive(laptop, empty):
     assert sum(event.value for event in mouse.events() if event.type == EV_REL) == 125
 
 
+def test_an_equal_report_that_only_the_level_tells_of_arrives(laptop):
+    pad = laptop.start(slow_release=1, log=0)
+    hidraw = pad.hidraw()
+    step = bytes([1, 0, 1, 0])
+    pad.model.do(DESKTOP)
+    for line in (0, 0, UNDELIVERED):
+        pad.model.set(line=line)
+        pad.model.queue(step)
+        laptop.sleep(0.5)
+    assert hidraw.reports() == [step] * 3
+
+
 @pytest.mark.parametrize("line, reason", [(DEAD, "dead-line"), (UNDELIVERED, "undelivered"),
                                           (STUCK, "stuck-line")])
 def test_polling_ends_when_interrupts_come_back(laptop, line, reason):
