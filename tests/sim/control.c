@@ -165,6 +165,7 @@ static int plain_action(struct sim_device *sim, const char *name)
 		hrtimer_start(&sim->feed_timer, sim->script_start, HRTIMER_MODE_ABS);
 	} else if (!strcmp(name, "self_reset")) {
 		sim_log(sim, "self-reset");
+		sim->count.lost += sim->queue_length;
 		sim_begin_reset(sim);
 		sim->on_at = ktime_get();
 	} else if (!strcmp(name, "forget")) {

@@ -35,6 +35,9 @@ void sim_queue_frame(struct sim_device *sim, u16 length, const u8 *data, size_t 
 	if (!report)
 		return;
 	report->length = length;
+	/* The line is still held for the last one, and this one needs an edge of its own. */
+	if (sim->set.pulse && sim->held_until && !sim->queue_length)
+		sim_pin_set(sim, !sim->set.active_high);
 	list_add_tail(&report->entry, &sim->queue);
 
 	if (++sim->queue_length > sim->set.queue_depth) {

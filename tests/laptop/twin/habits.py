@@ -191,6 +191,8 @@ def fails_empty_read(script: Script) -> None:
 
 @upset
 def bus_times_out(script: Script) -> None:
+    """After a poll at rest would have taken the last report."""
+    script.wait(25)
     script.model(f"bus_error {errno.ETIMEDOUT}", "fail_count 1", "empty")
     script.wait(1300)
     script.model(f"bus_error {errno.EREMOTEIO}", "fail_count 0")
@@ -209,7 +211,8 @@ def refuse(script: Script, ms: int, interrupting: bool) -> None:
     error = script.dice.choice((errno.EREMOTEIO, errno.ENXIO, errno.EAGAIN))
     interrupting &= script.switches.get("empty_read") != Empty.REPEAT
     script.model(f"bus_error {error}", f"refusal_us {min(ms * 15, 30000)}", f"bus_down {ms}",
-                 f"after {ms} refusal_us 0", *["empty"] * interrupting)
+                 f"after {ms} refusal_us 0", f"after {ms} bus_error {errno.EREMOTEIO}",
+                 *["empty"] * interrupting)
 
 
 @habit

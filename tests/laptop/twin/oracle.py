@@ -180,6 +180,8 @@ class Oracle:
         for target in {target_of(data) for data, _ in theirs if carries_data(data)}:
             wanted, got = ([data.hex(" ") for data, acknowledged in writes if acknowledged
                             and target_of(data) == target] for writes in (theirs, mine))
+            if scene.wakes:
+                wanted, got = sorted(wanted), sorted(got)
             if not within(wanted, got):
                 yield "write", f"not all that stock wrote: {contrast(wanted, got)}"
 

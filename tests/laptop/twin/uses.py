@@ -361,8 +361,8 @@ def sleep(script: Script, in_use: bool = True) -> None:
         keys(script, [script.dice.choice(LETTERS)])
         script.wait(50)
     elif keyboard and script.chance(40):
-        pressed = script.part.main.pack({}, keys=[0x2c]).hex()
-        script.model(f"when wake after {script.between(1, 100)} queue {pressed}")
+        script.send(script.part.main.pack({}, keys=[0x2c]),
+                    f"when wake after {script.between(1, 100)} queue")
     elif free and script.part.main.fingers and script.chance(20):
         Hand(script).move(3)
     script.lines.insert(first, f"wait {habits.BEDTIME_MS - (script.clock - start)}")
