@@ -236,6 +236,8 @@ def report(laptop: Laptop) -> None:
 
     row("... with no answer to RESET", "ms",
         *both(lambda driver: start_up(laptop, driver, no_sentinel=1)[-1].time))
+    row("... the same, an ELAN part", "ms",
+        *both(lambda driver: start_up(laptop, driver, no_sentinel=1, vendor=0x04f3)[-1].time))
 
     stock, ours = both(lambda driver: resume(laptop, driver))
     row("System resume held up", "ms", stock[0], ours[0], 0)
