@@ -74,24 +74,23 @@ static void carry_out(struct hidi2c_input *in, const struct hidi2c_verdict *v)
 		hidi2c_tell(in->owner, cause);
 }
 
-/* Return: when the next tick is due. */
-static ktime_t read_frame(struct hidi2c_input *in, enum hidi2c_happening what, ktime_t began)
+/* Completes @e, which says why and since when. Return: when the next tick is due. */
+static ktime_t read_frame(struct hidi2c_input *in, struct hidi2c_event *e)
 {
-	struct hidi2c_event e = { .what = what, .began = began };
-	bool polled = what == HIDI2C_EV_POLL;
+	bool polled = e->what == HIDI2C_EV_POLL;
 	struct hidi2c_verdict v;
 
 	/* Nothing that the judge can do without may delay an interrupt's report. */
 	if (polled || !in->judge.line.seen_asserted)
-		e.level_before = level(in);
-	hidi2c_frames_fetch(in, &e);
+		e->level_before = level(in);
+	hidi2c_frames_fetch(in, e);
 	if (polled)
-		e.level = level(in);
-	e.contact = e.frame < 0 && hidi2c_keys_touching(in);
+		e->level = level(in);
+	e->contact = e->frame < 0 && hidi2c_keys_touching(in);
 
-	v = consult(in, &e);
+	v = consult(in, e);
 	WRITE_ONCE(in->deliverer, current);
-	hidi2c_frames_deliver(in, &e, &v);
+	hidi2c_frames_deliver(in, e, &v);
 	WRITE_ONCE(in->deliverer, NULL);
 	hidi2c_count(in->owner, polled ? HIDI2C_COUNT_POLLS : HIDI2C_COUNT_INTERRUPTS);
 	carry_out(in, &v);
@@ -100,16 +99,17 @@ static ktime_t read_frame(struct hidi2c_input *in, enum hidi2c_happening what, k
 
 static irqreturn_t hidi2c_irq(int irq, void *data)
 {
+	struct hidi2c_event e = { .what = HIDI2C_EV_INTERRUPT, .began = ktime_get() };
 	struct hidi2c_input *in = data;
-	ktime_t due, began = ktime_get();
 	bool resetting;
+	ktime_t due;
 
 	WRITE_ONCE(in->irq_waits, true);
 	guard(mutex)(&in->lock);
 	WRITE_ONCE(in->irq_waits, false);
 
 	resetting = in->judge.reset.awaited;
-	due = read_frame(in, HIDI2C_EV_INTERRUPT, began);
+	due = read_frame(in, &e);
 	if (resetting)
 		wake_up_all(&in->owner->wait);
 
@@ -137,7 +137,11 @@ static ktime_t tick(struct hidi2c_input *in)
 	e.contact = hidi2c_keys_touching(in);
 	v = consult(in, &e);
 	carry_out(in, &v);
-	return v.read ? read_frame(in, HIDI2C_EV_POLL, ktime_get()) : v.due;
+	if (!v.read)
+		return v.due;
+
+	e = (struct hidi2c_event){ .what = HIDI2C_EV_POLL, .began = ktime_get() };
+	return read_frame(in, &e);
 }
 
 static int hidi2c_poller(void *data)
@@ -339,12 +343,14 @@ void hidi2c_input_open(struct hidi2c_input *in)
 {
 	if (hidi2c_input_source(in) != HIDI2C_SOURCE_IRQ) {
 		guard(mutex)(&in->lock);
-		/* One frame that is no report may be a stray, with more behind it. */
+		/* One read that gives no report may be a stray, with more behind it. */
 		for (int i = 0, empty = 0; i < MAX_STALE && empty < 2; i++) {
+			struct hidi2c_event e = { .what = HIDI2C_EV_POLL, .began = ktime_get() };
+
 			if (in->mode != HIDI2C_INPUT_ON)
 				break;
-			read_frame(in, HIDI2C_EV_POLL, ktime_get());
-			if (in->judge.bus.since)
+			read_frame(in, &e);
+			if (e.frame == -ETIMEDOUT)
 				break;
 			empty = hidi2c_judge_backlog(&in->judge) ? 0 : empty + 1;
 		}

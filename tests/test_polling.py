@@ -207,6 +207,16 @@ def test_nothing_is_polled_while_closed_and_nothing_from_then_arrives(laptop, li
     assert stroke(pad, pad.evdev(), 10) == list(range(10))
 
 
+def test_what_was_kept_while_closed_is_dropped_behind_a_refused_read_too(laptop):
+    pad = laptop.start(NO_INTERRUPT, empty_read=READS["error"], log=0)
+    pad.evdev().close()
+    pad.model.do("empty")
+    pad.model.queue(bytes([1, 0, 1, 0]))
+    hidraw = pad.hidraw()
+    laptop.sleep(0.1)
+    assert (hidraw.reports(), pad.model.status()["waiting"]) == ([], 0)
+
+
 def test_real_input_is_never_taken_for_a_storm(laptop):
     pad = laptop.start(report_us=1000, log=0)
     assert stroke(pad, pad.evdev(), 2000)[:2000] == list(range(2000))
