@@ -15,6 +15,7 @@ KINDS = {"keyboard": (layout.KEYBOARD, layout.KEYS), "touchpad": (layout.TOUCHPA
          "pen": (layout.PEN, layout.TIP), "sensorhub": (None, layout.ACCELERATION[0])}
 MODES = (layout.INPUT_MODE, layout.SURFACE_SWITCH, layout.BUTTON_SWITCH, layout.LATENCY_MODE)
 VENDOR_PAGES = 0xff000000
+ALPS, WACOM = 0x044e, 0x056a
 TOOL_REPORTS = parts.vendor_reports(("feature", 0x21, 4), ("output", 0x22, 8), ("input", 0x23, 3))
 
 

@@ -258,7 +258,9 @@ def differences(script: Script, stock: Sequence[Seen], ours: Sequence[Seen]) -> 
     """Those of the first scene that has any: what comes later may only follow from them."""
     oracle = Oracle(script)
     for number, (scene, theirs, mine) in enumerate(zip(script.scenes, stock, ours, strict=True)):
-        stock_gave_up = scene.starts and not theirs.nodes and not script.foreign
+        nodes = " ".join(theirs.nodes)
+        took_blank = "hid-generic" in nodes and "/input/" not in nodes
+        stock_gave_up = scene.starts and (took_blank or not theirs.nodes) and not script.foreign
         made_anew = scene.proof and oracle.has_settings and theirs.nodes != mine.nodes and len(
             theirs.nodes) == len(mine.nodes)
         if stock_gave_up or made_anew:

@@ -9,6 +9,7 @@ from ..descriptors import HidDescriptor
 from ..machine import VENDOR_PART
 from ..model import SIM
 from . import devices, habits, layout, uses
+from .devices import ALPS, WACOM
 from .script import Script
 
 FIXED = range(120)
@@ -19,7 +20,6 @@ NODES = [
     *[Node()] * 6, *[Node(interrupt="Interrupt")] * 3, Node(polarity="ActiveHigh"),
     Node(trigger="Edge"), Node(trigger="Edge", polarity="ActiveBoth"),
 ]
-ALPS, WACOM = 0x044e, 0x056a
 
 
 def choose_habits(script: Script) -> None:

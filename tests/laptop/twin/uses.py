@@ -8,6 +8,7 @@ from ..device import I2C_SLAVE_FORCE
 from ..evdev import EV_LED, EV_SYN, EVENT, LED_CAPSL
 from ..hidraw import GET, SET, request_number
 from . import habits, layout
+from .devices import ALPS
 from .layout import Report, Values
 from .script import HID, Script
 
@@ -360,7 +361,7 @@ def sleep(script: Script, in_use: bool = True) -> None:
     if keyboard and script.chance(30):
         keys(script, [script.dice.choice(LETTERS)])
         script.wait(50)
-    elif keyboard and script.chance(40):
+    elif keyboard and script.chance(40) and script.part.vendor != ALPS:  # reset at each wake
         script.send(script.part.main.pack({}, keys=[0x2c]),
                     f"when wake after {script.between(1, 100)} queue")
     elif free and script.part.main.fingers and script.chance(20):
