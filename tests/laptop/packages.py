@@ -8,7 +8,8 @@ from .host import SetupError, say
 
 DEMO = """gcc libc6-dev binutils qemu-system-x86 acpica-tools kmod xz-utils zstd
     debian-archive-keyring""".split()
-TEST = DEMO + "libelf-dev flex bison bc perl python3-pytest python3-pytest-xdist".split()
+TEST = DEMO + """libelf-dev flex bison bc perl python3-pytest python3-pytest-xdist xxd
+    bsdextrautils""".split()
 LINT = TEST + "sparse flake8 mypy shellcheck".split()
 GROUPS = {"demo": DEMO, "test": TEST, "lint": LINT}
 
