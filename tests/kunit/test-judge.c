@@ -305,12 +305,48 @@ static void line_that_is_stuck_for_good_gets_one_reset_and_few_reads(struct kuni
 	KUNIT_EXPECT_EQ(test, run.seen[HIDI2C_CAUSE_STORM], 1);
 }
 
+/* Even if it was not yet masked. */
+static void line_that_stuck_just_before_sleep_gets_no_reset(struct kunit *test)
+{
+	struct run run = begin(test, 1);
+
+	run.frame = HIDI2C_FRAME_ONES;
+	for (int i = 0; i < 20; i++)
+		interrupt(&run);
+	KUNIT_ASSERT_FALSE(test, masked(&run));
+
+	tell(&run, HIDI2C_EV_SLEEP);
+	run.now += MS(1000);
+	tell(&run, HIDI2C_EV_START);
+	while (!masked(&run))
+		interrupt(&run);
+	KUNIT_EXPECT_EQ(test, run.seen[HIDI2C_CAUSE_RELAPSE], 0);
+}
+
+static void new_report(struct run *run, struct hidi2c_event *e)
+{
+	e->frame = HIDI2C_FRAME_REPORT;
+}
+
+static void device_with_a_new_report_at_every_read_is_polled_with_pauses(struct kunit *test)
+{
+	struct run run = begin(test, 1);
+
+	run.device = new_report;
+	run.standing.blind = true;
+	pass(&run, MS(1000));
+	KUNIT_EXPECT_GE(test, run.delivered, 125);
+	KUNIT_EXPECT_LE(test, run.polls, 400);
+}
+
 static struct kunit_case judging[] = {
 	KUNIT_CASE(only_proof_earns_the_ladder),
 	KUNIT_CASE(hints_alone_never_earn_the_ladder),
 	KUNIT_CASE(every_poll_ends),
 	KUNIT_CASE(acts_that_bring_their_own_evidence_end_after_three),
 	KUNIT_CASE(line_that_is_stuck_for_good_gets_one_reset_and_few_reads),
+	KUNIT_CASE(line_that_stuck_just_before_sleep_gets_no_reset),
+	KUNIT_CASE(device_with_a_new_report_at_every_read_is_polled_with_pauses),
 	{}
 };
 
