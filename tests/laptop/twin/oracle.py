@@ -176,11 +176,13 @@ class Oracle:
                 f"{count} x {data.hex(' '):.50}" for data, count in extra.most_common(4))
         if scene.leaves:
             return
+        tool_at_wake = scene.wakes and any(call.line.startswith(("ioctl h", "write h"))
+                                           for call in stock.calls)
         # The order of writes to different reports is that of the tasks that made them.
         for target in {target_of(data) for data, _ in theirs if carries_data(data)}:
             wanted, got = ([data.hex(" ") for data, acknowledged in writes if acknowledged
                             and target_of(data) == target] for writes in (theirs, mine))
-            if scene.wakes:
+            if tool_at_wake:
                 wanted, got = sorted(wanted), sorted(got)
             if not within(wanted, got):
                 yield "write", f"not all that stock wrote: {contrast(wanted, got)}"
@@ -259,7 +261,8 @@ def differences(script: Script, stock: Sequence[Seen], ours: Sequence[Seen]) -> 
     oracle = Oracle(script)
     for number, (scene, theirs, mine) in enumerate(zip(script.scenes, stock, ours, strict=True)):
         nodes = " ".join(theirs.nodes)
-        took_blank = "hid-generic" in nodes and "/input/" not in nodes
+        took_blank = ("blank_in_reset" in script.switches and "hid-generic" in nodes
+                      and "/input/" not in nodes)
         stock_gave_up = scene.starts and (took_blank or not theirs.nodes) and not script.foreign
         made_anew = scene.proof and oracle.has_settings and theirs.nodes != mine.nodes and len(
             theirs.nodes) == len(mine.nodes)
