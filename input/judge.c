@@ -88,7 +88,7 @@ static void sift(struct hidi2c_judge *j, const struct hidi2c_event *e, struct hi
 	bool asked = e->what == HIDI2C_EV_INTERRUPT;
 
 	if (empties)
-		asked |= !!j->line.asserted_at;
+		asked |= !!j->line.asserted_at;	/* by its level, though no interrupt came */
 	else if (close && j->polled && j->had_report)
 		asked = false;	/* a poll may just have taken what this interrupt was for */
 
